@@ -1,0 +1,80 @@
+"""Pictures as plain data, which the report and matplotlib both draw."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Series:
+    """One curve of a chart. Bars are centred on `x`."""
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Literal["line", "dashed", "points", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Curves on a pair of axes. The labels carry the units."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A structure as lines. Nodes are (x, y), or (x, y, z) with z up; members are index pairs.
+
+    Line widths are proportional to `widths`. `values` colour the members, from zero to the larger
+    of 1 and their maximum. Each of `marks` is a point and a value, (x, y[, z], value), drawn as a
+    circle that grows with the value. `supports` are node indices.
+    """
+
+    title: str
+    nodes: ArrayLike
+    members: ArrayLike
+    _: KW_ONLY
+    widths: ArrayLike | None = None
+    values: ArrayLike | None = None
+    value_label: str = ""
+    marks: ArrayLike | None = None
+    mark_label: str = ""
+    supports: ArrayLike | None = None
+
+
+Picture = Chart | Drawing
+
+
+def to_plain(picture: Picture | Series) -> dict[str, Any]:
+    """Return a picture as JSON values, with the five digits that the eye needs."""
+    plain: dict[str, Any] = {"kind": type(picture).__name__.lower()}
+    for field in dataclasses.fields(picture):
+        value = getattr(picture, field.name)
+        if field.name == "series":
+            value = [to_plain(series) for series in value]
+        elif value is not None and not isinstance(value, str):
+            value = _rounded(np.asarray(value).tolist())
+        plain[field.name] = value
+    return plain
+
+
+def from_plain(plain: dict[str, Any]) -> Any:
+    """Return the picture that `to_plain` wrote."""
+    fields = {name: value for name, value in plain.items() if name != "kind"}
+    if "series" in fields:
+        fields["series"] = [from_plain(series) for series in fields["series"]]
+    return {"chart": Chart, "drawing": Drawing, "series": Series}[plain["kind"]](**fields)
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_rounded(each) for each in value]
+    return float(f"{value:.5g}") if isinstance(value, float) else value

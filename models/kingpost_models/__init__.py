@@ -1,0 +1,5 @@
+"""Structures as plain data, users' scripts, section catalogues and benchmark structures."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,2 @@
+from .sections import Catalogue as Catalogue
+from .sections import Section as Section

@@ -1,0 +1,61 @@
+"""Cross-sections and catalogues of them, in SI units."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from kingpost.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Section:
+    """A cross-section. `inertia` and the moduli are about the axis of bending."""
+
+    name: str
+    area: float
+    _: KW_ONLY
+    inertia: float | None = None
+    least_inertia: float | None = None
+    section_modulus: float | None = None
+    plastic_modulus: float | None = None
+    depth: float | None = None
+    width: float | None = None
+    web_thickness: float | None = None
+    flange_thickness: float | None = None
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def _spelling(name: str) -> str:
+    return name.casefold().replace("×", "x").replace(" ", "")
+
+
+class Catalogue(Sequence[Section]):
+    """Sections in ascending order of area, found by position or by name."""
+
+    def __init__(self, sections: Iterable[Section]) -> None:
+        self.sections = tuple(sorted(sections, key=lambda section: section.area))
+        self._by_name: dict[str, Section] = {}
+        for section in self.sections:
+            if self._by_name.setdefault(_spelling(section.name), section) is not section:
+                raise InputError(f"The catalogue lists {section.name!r} twice: rename one.")
+
+    def __len__(self) -> int:
+        return len(self.sections)
+
+    def __iter__(self) -> Iterator[Section]:
+        return iter(self.sections)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return Catalogue(self.sections[key])
+        if not isinstance(key, str):
+            return self.sections[key]
+        if _spelling(key) not in self._by_name:
+            raise unknown("section", key, self.sections)
+        return self._by_name[_spelling(key)]
+
+    def select(self, names: Iterable[str]) -> "Catalogue":
+        """Return the catalogue of the named sections."""
+        return Catalogue(self[name] for name in names)

@@ -1,0 +1,61 @@
+"""The built-in plugins by name. Nothing is imported until it is used."""
+
+from kingpost import hookimpl
+from kingpost.factory import lazy
+from kingpost.hookspecs import Factories
+
+
+def _within(package: str, targets: dict[str, str]) -> Factories:
+    return {name: lazy(f"{package}.{target}") for name, target in targets.items()}
+
+
+@hookimpl
+def kingpost_optimizers() -> Factories:
+    return _within(
+        "kingpost_plugins.optimizers",
+        {
+            "nsga2": "stock:nsga2",
+            "nsga3": "stock:nsga3",
+            "smsemoa": "stock:smsemoa",
+            "ga": "stock:ga",
+            "random": "stock:random",
+        },
+    )
+
+
+@hookimpl
+def kingpost_constraint_handlers() -> Factories:
+    return _within("kingpost_plugins.constraints", {})
+
+
+@hookimpl
+def kingpost_evaluators() -> Factories:
+    return _within("kingpost_plugins.evaluators", {})
+
+
+@hookimpl
+def kingpost_samplers() -> Factories:
+    return _within("kingpost_plugins.samplers", {})
+
+
+@hookimpl
+def kingpost_engines() -> Factories:
+    return _within(
+        "kingpost_plugins.engines",
+        {"opensees": "opensees:OpenSeesEngine", "compiled": "compiled:CompiledEngine"},
+    )
+
+
+@hookimpl
+def kingpost_studies() -> Factories:
+    return _within("kingpost_plugins.studies", {})
+
+
+@hookimpl
+def kingpost_record_readers() -> Factories:
+    return _within("kingpost_records.readers", {})
+
+
+@hookimpl
+def kingpost_commands() -> Factories:
+    return _within("kingpost_plugins.commands", {})

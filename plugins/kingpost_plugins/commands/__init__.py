@@ -1,0 +1,1 @@
+"""Commands that know about models and records."""

@@ -1,0 +1,1 @@
+"""Engines: what analyses a model."""

@@ -1,0 +1,23 @@
+"""The opensees engine. Its solvers are imported where they run, in the workers."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kingpost_plugins.engines.interface import Structure
+
+
+class OpenSeesEngine:
+    """OpenSeesPy: the default engine, and the reference for the others."""
+
+    #: The engine that confirms this one, by name.
+    reference: str | None = None
+
+    def solve_truss(self, truss: Any, **options: Any) -> Any:
+        from .truss import solve
+
+        return solve(truss, **options)
+
+    def open(self, model: Any) -> "Structure":
+        from .structure import open_structure
+
+        return open_structure(model)

@@ -1,0 +1,34 @@
+"""What the evaluators that run on an engine share."""
+
+import copy
+from typing import Any, Self
+
+import kingpost as kp
+from kingpost.evaluator import Design, Responses
+
+
+class OnEngine(kp.Evaluator):
+    """An evaluator over an engine, which is given by name or as an object."""
+
+    def __init__(self, engine: Any = "opensees") -> None:
+        self.engine = kp.create("engines", engine) if isinstance(engine, str) else engine
+
+    def reference(self, responses: Responses | None = None) -> Self | None:
+        name = getattr(self.engine, "reference", None)
+        if name is None:
+            return None
+        confirming = copy.copy(self)
+        confirming.engine = kp.create("engines", name)
+        return confirming
+
+    def compiles(self, model: Any) -> bool:
+        """Say whether the compiled engine could analyse this model for this evaluator."""
+        return False
+
+    def advice(self, design: Design) -> str | None:
+        if getattr(self.engine, "reference", None) or not self.compiles(self.build(design)):
+            return None
+        return (
+            "The compiled engine could analyse these designs many times as fast, with OpenSees "
+            "confirming the front: pass --set engine=compiled, or engine='compiled' in Python."
+        )
