@@ -1,0 +1,116 @@
+"""How kernels are compiled: once, by one process, into a cache outside the installation.
+
+Numba's own cache notices a change to a kernel's file but not to the kernels that it calls, and
+lets every worker of a first run compile the same thing. `kernel` mends both.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from filelock import FileLock
+from numba.core import caching
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A division by zero gives inf or NaN, which the solvers test for; so NaN must stay meaningful,
+# and of the fast-math flags only those that fuse and reorder arithmetic are set.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+_SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, at its first call, unless the cache has it."""
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    folder = cache_folder(Path(function.__code__.co_filename))
+    if folder is None or numba.config.DISABLE_JIT:
+        return cast(Function, dispatcher)
+    dispatcher._cache = _Cache(function)
+    load_or_compile = dispatcher.compile
+
+    def compile_alone(signature: Any) -> Any:
+        # Whoever waited for the lock finds the kernel in the cache.
+        with _lock(folder):
+            return load_or_compile(signature)
+
+    dispatcher.compile = compile_alone
+    return cast(Function, dispatcher)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. It cannot allocate, and counts no references."""
+    return _part(function, inline=False)
+
+
+def inline(function: Function) -> Function:
+    """As `inner`, for a function so small or so hot that it is merged into its callers."""
+    return _part(function, inline=True)
+
+
+def _part(function: Function, inline: bool) -> Function:
+    # Leaving out the wrappers through which Python would call it halves the time to compile.
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=inline, **bare, **_OPTIONS)(function))
+
+
+@functools.cache
+def cache_folder(source: Path) -> Path | None:
+    """Return where the kernels of a source file are kept, or None if nowhere is writable."""
+    roots = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        platformdirs.user_cache_dir("kingpost"),
+        source.parent / "__pycache__",
+    )
+    for root in filter(None, roots):
+        folder = Path(root) / "kernels" / f"{source.stem}-{_digest(source)}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _digest(source: Path) -> str:
+    """Hash a source file and all that it reaches by `from .sibling import`."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    files = [source]
+    for file in files:
+        text = file.read_bytes()
+        digest.update(text)
+        for name in _SIBLING_IMPORT.findall(text):
+            sibling = file.with_name(f"{name.decode()}.py")
+            if sibling not in files:
+                files.append(sibling)
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def _lock(folder: Path) -> FileLock:
+    # One object a folder, which makes it re-entrant for a kernel that calls another.
+    return FileLock(folder / "compiling.lock")
+
+
+class _Locator(caching.InTreeCacheLocator):
+    def get_cache_path(self) -> str:
+        return str(cache_folder(Path(self._py_file)))
+
+    def get_source_stamp(self) -> str:
+        # The folder's name is the stamp. Numba's may be a time, which differs between installs.
+        return ""
+
+
+class _Results(caching.CompileResultCacheImpl):
+    _locator_classes = [_Locator]  # noqa: RUF012
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Results
