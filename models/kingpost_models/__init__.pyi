@@ -1,2 +1,3 @@
 from .sections import Catalogue as Catalogue
 from .sections import Section as Section
+from .trusses.truss import Truss as Truss

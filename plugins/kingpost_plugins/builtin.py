@@ -30,7 +30,12 @@ def kingpost_constraint_handlers() -> Factories:
 
 @hookimpl
 def kingpost_evaluators() -> Factories:
-    return _within("kingpost_plugins.evaluators", {})
+    return _within(
+        "kingpost_plugins.evaluators",
+        {
+            "truss": "truss:TrussAnalysis",
+        },
+    )
 
 
 @hookimpl
@@ -48,7 +53,13 @@ def kingpost_engines() -> Factories:
 
 @hookimpl
 def kingpost_studies() -> Factories:
-    return _within("kingpost_plugins.studies", {})
+    return _within(
+        "kingpost_plugins.studies",
+        {
+            "ten-bar": "ten_bar:study",
+            "twenty-five-bar": "twenty_five_bar:study",
+        },
+    )
 
 
 @hookimpl

@@ -1,0 +1,1 @@
+from .truss import TrussAnalysis as TrussAnalysis

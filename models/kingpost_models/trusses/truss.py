@@ -1,0 +1,196 @@
+"""A pin-jointed truss, plane or space."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from kingpost.errors import InputError, unknown
+from kingpost_models.sections import Section
+from kingpost_models.trusses.geometry import Array, Members, Supports, move_nodes, read_geometry
+from kingpost_models.trusses.loads import (
+    Combinations,
+    LoadCases,
+    Loads,
+    by_sample,
+    combine,
+    read_loads,
+    with_self_weight,
+)
+
+
+class Truss:
+    """A pin-jointed truss, plane or space, in any consistent units. The last axis points up.
+
+    Args:
+        nodes: Each node's name and its (x, y) or (x, y, z).
+        members: Each group's name and its pairs of nodes. In a plain list of pairs, each member
+            is a group of its own: `A1`, `A2` and so on.
+        supports: The pinned nodes, or each support's fixed directions: `{1: "xy", 4: "y"}`.
+        loads: The force on each loaded node, or several such load cases by name.
+        modulus: Young's modulus.
+        sections: Each group's area or `Section`. Where the truss is a study's `model=`, a group
+            that has none takes the design variable of its name.
+        density: Weight or mass per volume. The response `weight` is this times the volume.
+        yield_stress: Needed for `stress_ratio` and for yielding.
+        combinations: Factors by load case, for each combination to analyse in place of the cases.
+        self_weight: The factor from `weight` to a load in every case: 1 for a density in force
+            per volume, 9.81 from kg to N.
+
+    `modulus`, `density`, `yield_stress` and `sections` take one value, a dict by group, or a list
+    in the groups' order. Any number but a coordinate may be a NumPy array of one value per sample.
+    """
+
+    default_evaluator = "truss"
+
+    def __init__(
+        self,
+        *,
+        nodes: Mapping[Any, Sequence[float]],
+        members: Members,
+        supports: Supports,
+        loads: Loads,
+        modulus: Any,
+        sections: Any = None,
+        density: Any = 1.0,
+        yield_stress: Any = None,
+        combinations: Combinations | None = None,
+        self_weight: Any = 0.0,
+    ) -> None:
+        self.geometry = read_geometry(nodes, members, supports)
+        self.groups = self.geometry.topology.groups
+        self.sections: dict[str, Any] = {}
+        # Properties are arrays of (groups, 1 or samples).
+        self.yield_stresses: Array | None = None
+        self._areas: Array | None = None
+        self.loads = read_loads(self.geometry.topology, loads)
+        self.combinations = combinations
+        self.combined = combine(self.loads, combinations)
+        self.moduli = self._property(modulus, "modulus")
+        self.densities = self._property(density, "density")
+        self._change(sections=sections, yield_stress=yield_stress, self_weight=self_weight)
+
+    def replace(
+        self,
+        *,
+        nodes: Mapping[Any, Sequence[float]] | None = None,
+        loads: Loads | None = None,
+        modulus: Any = None,
+        sections: Any = None,
+        density: Any = None,
+        yield_stress: Any = None,
+        combinations: Combinations | None = None,
+        self_weight: Any = None,
+    ) -> Self:
+        """Return a changed copy, far sooner than a new truss is built.
+
+        `nodes` and `sections` need name only those that change.
+        """
+        truss = object.__new__(type(self))
+        truss.__dict__.update(self.__dict__)
+        if nodes is not None:
+            truss.geometry = move_nodes(self.geometry, nodes)
+        if loads is not None:
+            truss.loads = read_loads(self.geometry.topology, loads)
+        if loads is not None or combinations is not None:
+            truss.combinations = self.combinations if combinations is None else combinations
+            truss.combined = combine(truss.loads, truss.combinations)
+        if modulus is not None:
+            truss.moduli = self._property(modulus, "modulus")
+        if density is not None:
+            truss.densities = self._property(density, "density")
+        truss._change(sections=sections, yield_stress=yield_stress, self_weight=self_weight)
+        return truss
+
+    def for_design(self, design: Mapping[str, Any]) -> Self:
+        """Return the truss in which groups take the design's variables of the same name."""
+        return self.replace(sections={name: design[name] for name in self.groups if name in design})
+
+    def check(self, variables: Sequence[str]) -> None:
+        """Refuse a study in which a group has neither a section nor a variable."""
+        for group in self.groups:
+            if group not in self.sections and group not in variables:
+                raise InputError(
+                    f"Group {group!r} has no section, so it needs a variable of its name. "
+                    f"{unknown('variable', group, variables)}"
+                )
+
+    def __repr__(self) -> str:
+        topology = self.geometry.topology
+        return (
+            f"<Truss: {len(topology.nodes)} nodes, {len(topology.members)} members in "
+            f"{len(self.groups)} groups, load cases {', '.join(map(str, self.combined.names))}>"
+        )
+
+    @property
+    def areas(self) -> Array:
+        if self._areas is None:
+            group = next(name for name in self.groups if name not in self.sections)
+            raise InputError(f"Group {group!r} has no section: give it an area in sections=.")
+        return self._areas
+
+    @property
+    def inertias(self) -> Array | None:
+        """The least inertias: infinite for a group that has none, None if no group has."""
+        given = [getattr(self.sections[name], "least_inertia", None) for name in self.groups]
+        if all(value is None for value in given):
+            return None
+        return self._positive([np.inf if v is None else v for v in given], "least inertia", True)
+
+    def load_cases(self) -> LoadCases:
+        """Return the cases to analyse, self-weight included."""
+        if self.self_weight is None:
+            return self.combined
+        per_length = self.self_weight * self.densities * self.areas
+        return with_self_weight(self.combined, self.geometry, per_length)
+
+    def screen(self) -> dict[str, Any]:
+        """Return the responses that need no analysis."""
+        lengths, areas = self.geometry.group_lengths, self.areas
+        weight = lengths @ (self.densities * areas)
+        return {"weight": weight.item() if len(weight) == 1 else weight}
+
+    def _change(self, *, sections: Any, yield_stress: Any, self_weight: Any) -> None:
+        if yield_stress is not None:
+            self.yield_stresses = self._property(yield_stress, "yield stress")
+        if self_weight is not None:
+            factor = by_sample([self_weight], "value of", ["self_weight"])
+            if not (np.isfinite(factor).all() and factor.min() >= 0):
+                raise InputError(f"self_weight must be zero or positive, not {factor.min():g}.")
+            self.self_weight = factor if factor.any() else None
+        if sections is not None:
+            self.sections = {**self.sections, **self._by_group(sections, "sections")}
+            if len(self.sections) == len(self.groups):
+                given = map(self.sections.__getitem__, self.groups)
+                areas = [each.area if isinstance(each, Section) else each for each in given]
+                self._areas = self._positive(areas, "area")
+
+    def _by_group(self, given: Any, what: str) -> Mapping[str, Any]:
+        if isinstance(given, dict | Mapping):
+            for name in given.keys() - self.groups:
+                raise unknown(f"group in {what}:", name, self.groups)
+            return given
+        if not isinstance(given, list | tuple):
+            return dict.fromkeys(self.groups, given)
+        if len(given) != len(self.groups):
+            raise InputError(
+                f"{what} lists {len(given)} values for {len(self.groups)} groups: give one each."
+            )
+        return dict(zip(self.groups, given, strict=True))
+
+    def _property(self, given: Any, what: str) -> Array:
+        values = self._by_group(given, what)
+        for name in self.groups:
+            if name not in values:
+                raise InputError(f"Group {name!r} has no {what}: give one for every group.")
+        return self._positive([values[name] for name in self.groups], what)
+
+    def _positive(self, values: list[Any], what: str, unbounded: bool = False) -> Array:
+        rows = by_sample(values, f"{what} of group", self.groups)
+        if not (rows.min() > 0 and (unbounded or rows.max() < np.inf)):
+            group, sample = np.argwhere(~(rows > 0) | (np.isinf(rows) & (not unbounded)))[0]
+            raise InputError(
+                f"The {what} of group {self.groups[group]!r} must be a positive number, "
+                f"not {rows[group, sample]:g}."
+            )
+        return rows

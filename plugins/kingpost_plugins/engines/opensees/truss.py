@@ -1,0 +1,224 @@
+"""Trusses in OpenSees."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from kingpost.errors import AnalysisError, InputError, NotConverged
+from kingpost.opensees import load
+from kingpost_models.trusses.geometry import Array, Geometry
+from kingpost_models.trusses.loads import LoadCases
+from kingpost_models.trusses.mechanism import refuse_mechanism
+from kingpost_models.trusses.truss import Truss
+from kingpost_plugins.engines.truss_solution import TrussSolution
+
+ops: Any = load()
+
+_STEPS = 20
+_SPLIT = 16
+_REFINEMENTS = 3
+#: A step that holds more of the whole path than this is split; a snap stays one step regardless.
+_LARGEST_SHARE = 0.15
+
+
+def solve(
+    truss: Truss, *, large_displacements: bool = False, hardening: float | None = None
+) -> TrussSolution:
+    """Analyse every load case. With `hardening`, the steel is bilinear."""
+    rigidities = truss.moduli * truss.areas
+    refuse_mechanism(truss.geometry, rigidities)
+    cases = truss.load_cases()
+    if large_displacements or hardening is not None:
+        return _nonlinear(truss, cases, large_displacements, hardening)
+    if rigidities.shape[1] == cases.factors.shape[2] == 1:
+        return _once(truss, rigidities[:, 0].tolist(), cases)
+    return _samples(truss, rigidities, cases)
+
+
+@functools.lru_cache(maxsize=32)
+def _commands(geometry: Geometry) -> tuple[list[Any], list[Any], list[Any]]:
+    """Return the arguments for nodes, supports and members, as the plain numbers OpenSees needs."""
+    topology = geometry.topology
+    nodes = [(tag, *point) for tag, point in enumerate(geometry.coordinates.tolist(), start=1)]
+    fixed = enumerate(topology.fixed.astype(int).tolist(), start=1)
+    members = zip((topology.ends + 1).tolist(), topology.group_of.tolist(), strict=True)
+    return (
+        nodes,
+        [(tag, *flags) for tag, flags in fixed if any(flags)],
+        [(tag, *ends, group) for tag, (ends, group) in enumerate(members, start=1)],
+    )
+
+
+def _start(geometry: Geometry) -> tuple[range, list[Any]]:
+    nodes, supports, members = _commands(geometry)
+    dimension = geometry.topology.dimension
+    ops.wipe()
+    ops.model("basic", "-ndm", dimension, "-ndf", dimension)
+    for node in nodes:
+        ops.node(*node)
+    for support in supports:
+        ops.fix(*support)
+    return range(1, len(nodes) + 1), members
+
+
+def _elastic(geometry: Geometry, rigidities: list[float]) -> tuple[range, list[Any]]:
+    """Build a linear truss. With a unit modulus, EA is one number to set: the element's area."""
+    nodes, members = _start(geometry)
+    ops.uniaxialMaterial("Elastic", 1, 1.0)
+    for tag, first, second, group in members:
+        ops.element("Truss", tag, first, second, rigidities[group], 1)
+    return nodes, members
+
+
+def _pattern(tag: int, forces: Array, dimension: int) -> None:
+    ops.pattern("Plain", tag, tag)
+    for node, force in enumerate(forces.reshape(-1, dimension).tolist(), start=1):
+        if any(force):
+            ops.load(node, *force)
+
+
+def _stepwise(patterns: Array, factors: Array, dimension: int) -> None:
+    """Apply the patterns so that each step of the analysis takes the next row of factors."""
+    for tag, (forces, values) in enumerate(zip(patterns, factors.T.tolist(), strict=True), start=1):
+        # A Path series is zero at its last sample, hence the spare one.
+        ops.timeSeries("Path", tag, "-dt", 1.0, "-values", 0.0, *values, 0.0)
+        _pattern(tag, forces, dimension)
+
+
+def _analysis(system: str, *algorithm: str) -> None:
+    ops.constraints("Plain")
+    ops.numberer("RCM")
+    ops.system(system)
+    ops.algorithm(*algorithm)
+    ops.integrator("LoadControl", 1.0)
+    ops.analysis("Static")
+
+
+def _step() -> None:
+    if ops.analyze(1) != 0:
+        raise AnalysisError("OpenSees could not solve the truss: its stiffness is singular.")
+
+
+def _displacements(nodes: range) -> list[float]:
+    values: list[float] = []
+    for node in nodes:
+        values += ops.nodeDisp(node)
+    return values
+
+
+def _once(truss: Truss, rigidities: list[float], cases: LoadCases) -> TrussSolution:
+    topology = truss.geometry.topology
+    nodes, members = _elastic(truss.geometry, rigidities)
+    forces = cases.factors[:, :, 0] @ cases.patterns
+    if len(forces) == 1:
+        ops.timeSeries("Constant", 1)
+        _pattern(1, forces, topology.dimension)
+    else:
+        _stepwise(forces, np.eye(len(forces)), topology.dimension)
+    _analysis("ProfileSPD", "Linear", "-factorOnce")
+    moved, axial = [], []
+    for _ in cases.names:
+        _step()
+        moved.append(_displacements(nodes))
+        axial.append([ops.basicForce(member[0])[0] for member in members])
+    areas = truss.areas.take(topology.group_of, axis=0)
+    return TrussSolution(np.array(moved)[:, :, None], np.array(axial)[:, :, None] / areas)
+
+
+def _samples(truss: Truss, rigidities: Array, cases: LoadCases) -> TrussSolution:
+    """Build once; between samples only the groups' rigidities and the load factors change."""
+    geometry, topology = truss.geometry, truss.geometry.topology
+    count, patterns, samples = cases.factors.shape
+    samples = max(samples, rigidities.shape[1])
+    nodes, members = _elastic(geometry, rigidities[:, 0].tolist())
+    for group in range(len(rigidities)):
+        ops.parameter(group + 1)
+    for tag, _, _, group in members:
+        ops.addToParameter(group + 1, "element", tag, "A")
+    factors = np.broadcast_to(cases.factors, (count, patterns, samples))
+    _stepwise(cases.patterns, factors.transpose(2, 0, 1).reshape(-1, patterns), topology.dimension)
+    _analysis("ProfileSPD", "Linear", "-factorOnce")
+    moved = np.empty((samples, count, topology.fixed.size))
+    for sample in range(samples):
+        if sample and rigidities.shape[1] > 1:
+            for tag, rigidity in enumerate(rigidities[:, sample].tolist(), start=1):
+                ops.updateParameter(tag, rigidity)
+            ops.algorithm("Linear", "-factorOnce")
+        for case in range(count):
+            _step()
+            moved[sample, case] = _displacements(nodes)
+    # Asking for each member's force would take as long as the analysis.
+    by_node = moved.reshape(samples, count, -1, topology.dimension)
+    stretch = by_node[:, :, topology.ends[:, 1]] - by_node[:, :, topology.ends[:, 0]]
+    strains = np.einsum("scmd,md->cms", stretch, geometry.cosines / geometry.lengths[:, None])
+    return TrussSolution(moved.transpose(1, 2, 0), strains * truss.moduli[topology.group_of])
+
+
+def _nonlinear(
+    truss: Truss, cases: LoadCases, large_displacements: bool, hardening: float | None
+) -> TrussSolution:
+    forces = cases.forces()
+    given = [forces, truss.areas, truss.moduli, truss.yield_stresses]
+    if any(values is not None and values.shape[-1] > 1 for values in given):
+        raise InputError("A nonlinear truss is analysed one sample at a time.")
+    if hardening is not None and truss.yield_stresses is None:
+        raise InputError("Yielding needs the steel's strength: give the Truss yield_stress=.")
+    moved, axial = [], []
+    members = range(1, len(truss.geometry.lengths) + 1)
+    for name, force in zip(cases.names, forces, strict=True):
+        build = functools.partial(_inelastic, truss, force, large_displacements, hardening)
+        moved.append(_load_fully(build, name))
+        axial.append([ops.basicForce(tag)[0] for tag in members])
+    areas = truss.areas[truss.geometry.topology.group_of]
+    return TrussSolution(np.array(moved)[:, :, None], np.array(axial)[:, :, None] / areas)
+
+
+def _inelastic(truss: Truss, force: Array, corotational: bool, hardening: float | None) -> range:
+    nodes, members = _start(truss.geometry)
+    for group, modulus in enumerate(truss.moduli[:, 0].tolist()):
+        if hardening is None or truss.yield_stresses is None:
+            ops.uniaxialMaterial("Elastic", group + 1, modulus)
+        else:
+            strength = float(truss.yield_stresses[group, 0])
+            ops.uniaxialMaterial("Steel01", group + 1, strength, modulus, hardening)
+    areas = truss.areas[:, 0].tolist()
+    kind = "corotTruss" if corotational else "Truss"
+    for tag, first, second, group in members:
+        ops.element(kind, tag, first, second, areas[group], group + 1)
+    ops.timeSeries("Linear", 1)
+    _pattern(1, force, truss.geometry.topology.dimension)
+    ops.test("NormUnbalance", 1e-9 * (float(np.linalg.norm(force)) or 1.0), 30)
+    # This solver stops at a tangent that is not positive definite, so no unstable state passes.
+    _analysis("BandSPD", "Newton")
+    return nodes
+
+
+def _load_fully(build: "functools.partial[range]", case: str) -> list[float]:
+    """Raise the load in steps, starting again with finer ones where it stalls or leaps."""
+    levels = np.linspace(0.0, 1.0, _STEPS + 1)
+    for _ in range(_REFINEMENTS + 1):
+        nodes = build()
+        path = [_displacements(nodes)]
+        for increment in np.diff(levels).tolist():
+            ops.integrator("LoadControl", increment)
+            if ops.analyze(1) != 0:
+                break
+            path.append(_displacements(nodes))
+        stalled = len(path) < len(levels)
+        if stalled:
+            doubtful = np.array([len(path) - 1])
+        else:
+            moves = np.abs(np.diff(path, axis=0)).max(axis=1)
+            doubtful = np.flatnonzero(moves > _LARGEST_SHARE * moves.sum())
+            if not len(doubtful):
+                return path[-1]
+        reached = levels[doubtful[0]]
+        finer = [np.linspace(*levels[step : step + 2], _SPLIT + 1)[1:-1] for step in doubtful]
+        levels = np.sort(np.concatenate([levels, *finer]))
+    if stalled:
+        raise NotConverged(
+            f"No stable equilibrium was found beyond {reached:.1%} of load case {case!r}: "
+            "the truss becomes a mechanism or buckles there."
+        )
+    raise AnalysisError(f"The truss snaps through at {reached:.1%} of load case {case!r}.")
