@@ -1,0 +1,1 @@
+"""Plane steel frames as data."""
