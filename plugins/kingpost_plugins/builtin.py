@@ -64,7 +64,17 @@ def kingpost_studies() -> Factories:
 
 @hookimpl
 def kingpost_record_readers() -> Factories:
-    return _within("kingpost_records.readers", {})
+    return _within(
+        "kingpost_records.readers",
+        {
+            "text": "text:Text",
+            "peer": "peer:Peer",
+            "knet": "knet:Knet",
+            "esm": "esm:Esm",
+            "csmip": "csmip:Csmip",
+            "smc": "smc:Smc",
+        },
+    )
 
 
 @hookimpl

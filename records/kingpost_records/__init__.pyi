@@ -1,0 +1,14 @@
+from .design_spectra import ASCE7 as ASCE7
+from .design_spectra import ATC40 as ATC40
+from .design_spectra import GB50011 as GB50011
+from .design_spectra import DesignSpectrum as DesignSpectrum
+from .design_spectra import Eurocode8 as Eurocode8
+from .design_spectra import TabulatedSpectrum as TabulatedSpectrum
+from .design_spectra import design_spectrum as design_spectrum
+from .files import read_record as read_record
+from .oscillators import peak_displacement as peak_displacement
+from .oscillators import response_spectrum as response_spectrum
+from .readers.channel import Channel as Channel
+from .record import Record as Record
+from .sets import load_records as load_records
+from .units import G as G

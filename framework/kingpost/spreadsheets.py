@@ -1,0 +1,238 @@
+"""Users' text and CSV files, read as people and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from kingpost.errors import InputError
+
+SIZE_LIMIT = 64 * 2**20
+SEPARATORS = (";", "\t", "|", ",")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PACKED = {
+    b"PK\x03\x04": "a workbook or a zip archive: save the sheet as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
+    b"\x1f\x8b": "compressed: unpack it",
+    b"%PDF": "a PDF: export its numbers as text or CSV",
+}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '’{group}]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+
+
+def read_text(path: str | os.PathLike[str], *, limit: int = SIZE_LIMIT) -> str:
+    """Return a file's text, whatever its encoding, with each line ended by a newline."""
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            data = b"" if too_large else file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist: check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if too_large or len(data) > limit:
+        raise InputError(f"{path} is over the limit of {limit / 2**20:g} MB: cut it down.")
+    for start, what in _PACKED.items():
+        if data.startswith(start):
+            raise InputError(f"{path} is {what}.")
+    # Old files are padded with end-of-file marks; a twice-converted line ends in CR CR LF.
+    text = _decode(data).replace("\ufeff", "").replace("\x1a", "").rstrip("\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file: export it as text or CSV.")
+    if not text.strip():
+        raise InputError(f"{path} is empty.")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for odd, usual in ("\xa0 ", "\u202f ", "\u2009 ", "\u3000 ", "\u2212-", ("\u200b", "")):
+        text = text.replace(odd, usual)
+    return text
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    start = data[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.3 * len(start):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    # No code page names itself. Digits are the same in all of them, so only names are at stake:
+    # Western text has lone accented letters, where Japanese and Chinese fill pairs of bytes.
+    if re.search(rb"[\x81-\x90]|[\x80-\xff]{3}", data):
+        for encoding in ("cp932", "gb18030"):
+            try:
+                text = data.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+            if not re.search("[\ue000-\uf8ff\uff61-\uff9f]", text):
+                return text
+    return data.decode("cp1252", "replace")
+
+
+def to_number(cell: str, decimal: str = ".") -> float | None:
+    """Return the finite number in a cell, given the decimal mark, or None if it holds none."""
+    cell = cell.strip().removeprefix("'").replace("–", "-")
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^\d+\-{decimal}]", "", cell)
+    cell = cell.replace(decimal, ".")
+    if not _PLAIN.fullmatch(cell):
+        return None
+    value = float(cell.lower().replace("d", "e"))
+    return value if math.isfinite(value) else None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Return the decimal marks that some cell proves: 0,5 proves a comma, and 1,234 nothing."""
+    marks = set()
+    for cell in cells:
+        readable = [mark for mark in ".," if mark in cell and to_number(cell, mark) is not None]
+        if len(readable) == 1:
+            other = "," if readable == ["."] else "."
+            if other in cell or not _GROUPED[other].fullmatch(cell.strip()):
+                marks.add(readable[0])
+    return marks
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """Return a heading's name and unit: "Plastic modulus [cm³]" is plastic_modulus, in cm3."""
+    heading = unicodedata.normalize("NFKC", heading).casefold().strip()
+    bracketed = re.fullmatch(r"(.*?)[(\[](.*)[)\]]\W*", heading, re.DOTALL)
+    name, unit = bracketed.groups() if bracketed else (heading, "")
+    return re.sub(r"[\W_]+", "_", name).strip("_"), re.sub(r"[\s^]|\*\*", "", unit)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row's cells by column name. `where` names its file and line, for messages."""
+
+    where: str
+    cells: Mapping[str, str]
+    #: The decimal marks that the file's numbers may have.
+    marks: str = "."
+
+    def text(self, column: str) -> str:
+        """Return a cell's text: empty if the cell is, or the column is absent."""
+        return self.cells.get(column, "")
+
+    def number(self, column: str) -> float | None:
+        """Return a cell's number: None if the cell is empty, or the column is absent."""
+        cell = self.text(column)
+        if cell in ("", "-", "–", "—"):
+            return None
+        values = {to_number(cell, mark) for mark in self.marks} - {None}
+        if len(values) > 1:
+            raise InputError(
+                f"{self.where}: {column} {cell!r} could be either of two numbers. Write the "
+                "file's numbers with one decimal mark and no thousands separator."
+            )
+        if not values:
+            raise InputError(f"{self.where}: {column} must be a number, not {cell[:40]!r}.")
+        return values.pop()
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below a header. `units` has each column found, with the unit in its heading."""
+
+    rows: Sequence[Row]
+    units: Mapping[str, str]
+    #: The headings that were not asked for.
+    others: Sequence[str]
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    columns: Mapping[str, Sequence[str]],
+    *,
+    required: Sequence[str],
+    limit: int = SIZE_LIMIT // 8,
+) -> Table:
+    """Read a CSV file. `columns` gives each column's name and the other headings it may have.
+
+    The header is the first row that has the required columns, under whichever separator gives
+    one. Title rows above it, and empty rows, `#` comments and repeated headers below, are skipped.
+    """
+    text = read_text(path, limit=limit)
+    known = {
+        split_heading(heading)[0].replace("_", ""): name
+        for name, headings in columns.items()
+        for heading in (name, *headings)
+    }
+    nearest: list[str] = []
+    for separator in (*SEPARATORS, " "):
+        rows = _split(text, separator)
+        for at, (_, header) in enumerate(rows[:200]):
+            names = [known.get(split_heading(cell)[0].replace("_", "")) for cell in header]
+            found = [name for name in required if name in names]
+            if len(found) == len(required) and _separates(header, separator):
+                return _table(Path(path), rows[at:], names, separator)
+            nearest = max(nearest, found, key=len)
+    missing = ", ".join(name for name in required if name not in nearest)
+    raise InputError(
+        f"{path} has no column headed {missing}. It needs a header row with {', '.join(required)}."
+    )
+
+
+def _separates(header: list[str], separator: str) -> bool:
+    others = [each for each in SEPARATORS if each != separator]
+    return len(header) > 1 or not any(each in header[0] for each in others)
+
+
+def _split(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error:
+        return []
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _table(
+    path: Path, rows: list[tuple[int, list[str]]], names: list[str | None], separator: str
+) -> Table:
+    (line, header), *body = rows
+    for name in filter(None, names):
+        if names.count(name) > 1:
+            raise InputError(f"{path}, line {line}: two columns give the {name}. Remove one.")
+    width = max(at for at, heading in enumerate(header) if heading) + 1
+    kept = []
+    for line, cells in body:
+        if cells == header or re.match(r"#(\s|$)", cells[0]):
+            continue
+        if any(cells[width:]):
+            raise InputError(
+                f"{path}, line {line} has more cells than the header. Put quotes round a cell "
+                f"that contains {separator!r}, or give the column a heading."
+            )
+        kept.append((line, {n: cell for n, cell in zip(names, cells, strict=False) if n}))
+    if not kept:
+        raise InputError(f"{path} has a header but no rows.")
+    every = [cell for _, cells in kept for cell in cells.values()]
+    proved = decimal_marks(every)
+    if not proved and not any(_GROUPED["."].fullmatch(c) and "," in c for c in every):
+        # Only numbers such as 1.234 are left. Where lists take semicolons, it could be 1234.
+        proved = {".", ","} if separator == ";" else {"."}
+    marks = "".join(proved) or ".,"
+    return Table(
+        [Row(f"{path}, line {line}", cells, marks) for line, cells in kept],
+        {name: split_heading(each)[1] for name, each in zip(names, header, strict=True) if name},
+        [each for name, each in zip(names, header, strict=True) if each and not name],
+    )

@@ -1,0 +1,165 @@
+"""Reading one file: a ground motion in any known format, or a table of a design spectrum."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kingpost.errors import InputError
+from kingpost.factory import read_options
+from kingpost.registry import factories
+from kingpost.spreadsheets import read_text
+from kingpost_records.design_spectra import TabulatedSpectrum
+from kingpost_records.readers import statements
+from kingpost_records.readers.channel import Channel
+from kingpost_records.readers.numbers import read_block
+from kingpost_records.readers.text import Text, column_headings
+from kingpost_records.record import Record
+from kingpost_records.units import UNITS, G, unit_factor
+
+PathLike = str | os.PathLike[str]
+
+#: No accelerogram is sampled as coarsely, so a longer step is in other units, or is no time.
+LONGEST_STEP = 0.5
+#: Well above the strongest motion on record, which is about 4 g.
+LARGEST_PGA = 10 * G
+_VERTICAL = re.compile(r"(up|down|u-?d|z|v|vert\w*)(?![a-z])", re.IGNORECASE)
+
+
+def split_options(spec: PathLike) -> tuple[str, dict[str, Any]]:
+    """Split "name:key=value:key=value", unless a file has that very name."""
+    text = os.fspath(spec)
+    name, *pairs = [text] if os.path.exists(text) else re.split(r":(?=\w+=)", text)
+    return name, dict(read_options(pairs, name))
+
+
+def read_channels(path: PathLike, component: int | str | None = None) -> tuple[str, list[Channel]]:
+    """Return the name of a file's format, which its content decides, and its channels."""
+    text = read_text(path)
+    layout = None if component is None else "rows" if component == "rows" else "columns"
+    # The latest plugin is asked first, so that it can take over from a built-in reader.
+    readers = [(name, make) for name, make in factories("record_readers").items() if name != "text"]
+    try:
+        for name, make in reversed(readers):
+            reader = make()
+            if reader.recognises(text):
+                return name, list(reader.read(text))
+        return "text", Text(layout).read(text)
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def choose(channels: Sequence[Channel], component: int | str | None, path: PathLike) -> Channel:
+    """Return the channel with a number (from 1) or a name, or else the first horizontal one."""
+    if component is None or (component == "rows" and len(channels) == 1):
+        return next((each for each in channels if not _VERTICAL.match(each.name)), channels[0])
+    wanted = str(component).strip().casefold()
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(channels):
+        return channels[int(wanted) - 1]
+    for spell in (str.casefold, lambda name: re.split(r"[\s(\[]", name.casefold())[0]):
+        named = [each for each in channels if spell(each.name) == wanted]
+        if len(named) == 1:
+            return named[0]
+    listed = ", ".join(f"{at} {each.name}".strip() for at, each in enumerate(channels, 1))
+    raise InputError(f"{path} has no component {str(component)!r}. Choose from: {listed}.")
+
+
+def to_record(
+    channel: Channel, path: PathLike, unit: str | None, dt: float | None, **fields: Any
+) -> Record:
+    """Return a channel in SI units. What the user gives must agree with what the file states."""
+    values = np.asarray(channel.values, dtype=float)
+    if channel.count not in (None, len(values)):
+        raise InputError(
+            f"{path}: its header promises a count of {channel.count} values (npts), but it holds "
+            f"{len(values)}. It was cut short or edited: fetch it again, or correct the header."
+        )
+    _require(path, channel.unit or unit, dt if channel.dt is None else channel.dt)
+    try:
+        factors = [unit_factor(each) for each in (channel.unit, unit) if each]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    steps = [each for each in (channel.dt, dt) if each is not None]
+    if factors[0] != factors[-1]:
+        raise InputError(f"{path} states the unit {channel.unit}, not {unit}: leave out the unit.")
+    if not all(0 < step <= LONGEST_STEP for step in steps):
+        raise InputError(
+            f"{path}: a time step is above 0 and at most {LONGEST_STEP} s, not "
+            f"{max(steps, key=lambda step: not 0 < step <= LONGEST_STEP):g}. Give it in seconds, "
+            "or head a column of milliseconds 'time (ms)'."
+        )
+    if abs(steps[-1] / steps[0] - 1) > 0.002:
+        raise InputError(f"{path} has a time step of {steps[0]:g} s, not {dt:g}: leave out dt.")
+    if len(values) < 2:
+        raise InputError(f"{path} holds a single value, which is no record.")
+    fields["name"] = fields.get("name") or Path(path).stem
+    record = Record(values * factors[0], steps[0], **fields)
+    if record.pga > LARGEST_PGA:
+        warnings.warn(
+            f"{path}: a PGA of {record.pga / G:.3g} g is beyond any earthquake. Check the unit.",
+            stacklevel=2,
+        )
+    return record
+
+
+def _require(path: PathLike, unit: str | None, dt: float | None) -> None:
+    missing = {}
+    if not unit:
+        missing["unit"] = f"--unit (one of gal, {', '.join(UNITS)})"
+    if dt is None:
+        missing["time step"] = "--dt (in seconds)"
+    if missing:
+        keys = ["unit=g"] * (not unit) + ["dt=0.01"] * (dt is None)
+        raise InputError(
+            f"{path} does not state its {' or its '.join(missing)}. Pass "
+            f"{' and '.join(missing.values())} to `kingpost record`. Elsewhere, write the like of "
+            f"{':'.join([Path(path).name, *keys])}, or give a record list such columns."
+        )
+
+
+def read_record(
+    path: PathLike,
+    *,
+    unit: str | None = None,
+    dt: float | None = None,
+    component: int | str | None = None,
+    pgv: float | None = None,
+    name: str | None = None,
+) -> Record:
+    """Read a ground motion. `unit` and `dt` are needed where the file does not state them.
+
+    `component` is a channel's number, from 1, or its name. `pgv`, in m/s, stands in for the
+    computed one.
+    """
+    channel = choose(read_channels(path, component)[1], component, path)
+    return to_record(channel, path, unit, dt, name=name, stated_pgv=pgv)
+
+
+def read_spectrum(
+    path: PathLike, *, unit: str | None = None, corner: float | None = None
+) -> TabulatedSpectrum:
+    """Read two columns: the period in seconds, and the pseudo-acceleration at 5% damping."""
+    lines = read_text(path).split("\n")
+    try:
+        block = read_block(lines, titled=True)
+        for line, row in zip(block.lines, block.rows, strict=True):
+            if len(row) != 2:
+                raise InputError(f"line {line} must hold a period and an acceleration, no more.")
+        stated = statements.heading_unit(column_headings(block)[1])
+        stated = stated or statements.stated_unit(block.titles)
+        factors = {unit_factor(each) for each in (stated, unit) if each}
+        if not factors:
+            raise InputError(
+                "it does not state its unit. Head the second column 'Sa (g)', or write the like "
+                f"of {Path(path).name}:unit=g."
+            )
+        if len(factors) > 1:
+            raise InputError(f"it states the unit {stated}, not {unit}: leave out the unit.")
+        periods, values = np.transpose(block.rows)
+        return TabulatedSpectrum(periods, values * (factors.pop() / G), corner=corner)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,167 @@
+"""Rows of numbers in text, under any separator and decimal mark, or in fixed-width fields."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kingpost.errors import InputError
+from kingpost.spreadsheets import to_number
+
+#: A number within a line of a header.
+NUMBER = r"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][+-]?\d+)?"
+#: What programs and spreadsheets write in place of a number.
+_GAP = re.compile(
+    r"[+-]?(nan|inf(inity)?|n/?a|null|none|\*{3,}|#[a-z/0]+[!?]?|#{3,}|1e\d{3,})", re.I
+)
+_EMPTY = re.compile(r"""[\s,;|"]*$""")
+_COMMENT = re.compile(r"""\s*"?(#|%|//|!)""")
+
+
+def header_number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A separator (a space stands for any white space) and a decimal mark."""
+
+    separator: str
+    decimal: str
+
+    @classmethod
+    def of(cls, lines: Sequence[str]) -> "Dialect":
+        """Return the dialect under which most of the lines are numbers."""
+        sample = [line[:2000] for line in lines[:: len(lines) // 150 | 1]]
+        sample = [line for line in sample if not re.search(r"[^\W\deEdD]", line)]
+        text = "\n".join(sample)
+        dialects = [
+            cls(separator, decimal)
+            for separator in ";|\t ,"
+            if separator in text or separator == " "
+            for decimal in (",." if "," in text else ".")
+            # Between commas, only a quoted number can have a decimal comma.
+            if separator + decimal != ",," or re.search(r'"[-+]?\d*,\d', text)
+        ]
+        return max(dialects, key=lambda each: sum(bool(each.numbers(line)) for line in sample))
+
+    def cells(self, line: str) -> list[str]:
+        """Return a line's cells, without the empty ones at its ends."""
+        if self.separator == " ":
+            return line.replace('"', " ").split()
+        line = line.strip(f"{self.separator} \t")
+        if '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+            return [cell for cell in cells if cell.strip()]
+        return line.split(self.separator)
+
+    def numbers(self, line: str) -> list[float] | None:
+        """Return a line's numbers, or None if it holds anything else."""
+        cells = self.cells(line)
+        if self.decimal == "." and "_" not in line:
+            try:
+                plain = list(map(float, cells))
+                return plain if math.isfinite(sum(plain)) else None
+            except ValueError:
+                pass
+        values = []
+        for cell in filter(str.strip, cells):
+            value = to_number(cell, self.decimal)
+            if value is None:
+                return self._run_together(line)
+            values.append(value)
+        return values
+
+    def _run_together(self, line: str) -> list[float] | None:
+        """Read Fortran's fields, which touch when a value fills its width."""
+        line = line.rstrip()
+        count = line.count(self.decimal)
+        if count < 2 or self.separator != " ":
+            return None
+        cuts = [re.sub(r"(?<=\d)(?=[-+])", " ", line).split()]
+        width, left = divmod(len(line), count)
+        if not left and len({line[at:][:width].find(self.decimal) for at in (0, width)}) == 1:
+            cuts.append([line[at : at + width] for at in range(0, len(line), width)])
+        for cells in cuts:
+            values = [to_number(cell, self.decimal) for cell in cells]
+            if len(values) == count and None not in values:
+                return values  # type: ignore[return-value]
+        return None
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of numbers with their line numbers, and the lines of text above them."""
+
+    titles: list[str]
+    rows: list[list[float]]
+    lines: list[int]
+    dialect: Dialect
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        """The numbers in reading order."""
+        return np.array([value for row in self.rows for value in row])
+
+
+def _not_numbers(number: int, line: str) -> InputError:
+    return InputError(
+        f"line {number} should hold numbers only, not {line.strip()[:60]!r}. Correct or remove it."
+    )
+
+
+def _has_gap(line: str, dialect: Dialect) -> bool:
+    """Say whether a line is a row of data with a value missing, and so no title or footer."""
+    cells = [cell.strip() for cell in dialect.cells(line)]
+    gaps = [bool(_GAP.fullmatch(cell)) for cell in cells]
+    return any(gaps) and all(
+        gap or to_number(cell, dialect.decimal) is not None
+        for cell, gap in zip(cells, gaps, strict=True)
+    )
+
+
+def read_block(lines: Sequence[str], first: int = 0, *, titled: bool = False) -> Block:
+    """Read the numbers from line index `first` on. Only if `titled` may text stand above them."""
+    dialect = Dialect.of(lines[first:])
+    titles: list[str] = []
+    rows: list[list[float]] = []
+    numbers: list[int] = []
+    interruption: tuple[int, str] | None = None
+    for number, line in enumerate(lines[first:], first + 1):
+        if _EMPTY.match(line):
+            continue
+        row = dialect.numbers(line)
+        if row:
+            if interruption:
+                if not (titled and _were_titles(rows, row, titles)):
+                    raise _not_numbers(*interruption)
+                rows, numbers, interruption = [], [], None
+            rows.append(row)
+            numbers.append(number)
+        elif _has_gap(line, dialect) or not (rows or titled or _COMMENT.match(line)):
+            raise _not_numbers(number, line)
+        else:
+            if len(rows) <= 3:
+                titles.append(line)
+                if len(titles) > 5000:
+                    break
+            if rows and not _COMMENT.match(line):
+                interruption = interruption or (number, line)
+    # Text below the last row is a footer, unless it starts as a row does.
+    if interruption and re.match(r"""[\s"]*[-+]?[.,]?\d""", interruption[1]):
+        raise _not_numbers(*interruption)
+    if not rows:
+        raise InputError("it has no rows of numbers.")
+    return Block(titles, rows, numbers, dialect)
+
+
+def _were_titles(above: list[list[float]], row: list[float], titles: list[str]) -> bool:
+    """Say whether a few numbers above a line of text belong to the header: a year, or a count."""
+    if len(above) > 3:
+        return False
+    headed = re.search(r"time|acc|period", titles[-1], re.IGNORECASE)
+    return bool(headed) or all(len(each) != len(row) for each in above)

@@ -1,0 +1,101 @@
+"""What the free text above a record's numbers says about them."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from kingpost.errors import InputError
+from kingpost_records.readers.channel import not_acceleration
+from kingpost_records.readers.numbers import NUMBER, header_number
+from kingpost_records.units import ACCELERATION_UNIT, fold, unit_factor
+
+ACCELERATION = r"(?<![a-z])acc(?!o|u|es|ep)|加速度|beschleunigung|acelera"
+_UNIT = rf"(?P<unit>{ACCELERATION_UNIT})(?![a-z0-9/^*])"
+_IS = r"""[\s:=,;"]*"""
+#: For each quantity that is not acceleration: its names, and its units.
+_OTHERS = {
+    "raw counts": (r"(?<![a-z])counts\b", r"counts?"),
+    "velocity": (r"(?<![a-z])vel(o[a-z]*)?(?![a-z])|(?<!加)速度", r"(mm|cm|m|in|ft)/s(ec)?|kine"),
+    "displacement": (r"(?<![a-z])disp?(l[a-z]*)?(?![a-z])|変位|位移", r"mm|cm|m|in|inch(es)?|ft"),
+}
+
+
+def heading_unit(heading: str) -> str | None:
+    """Return the unit of acceleration that ends a column's heading: "NS [gal]", "acc_g", "g"."""
+    match = re.search(rf"(?<![a-z0-9]){_UNIT}[\s)\]]*$", fold(heading))
+    # "Scaled to 0.4 g" gives a value, and says nothing of the column.
+    if match and not re.search(
+        r"[\d.]\s*$", re.sub(r"^\W*[a-z_]+\d+", "", match.string[: match.start()])
+    ):
+        return match["unit"]
+    return None
+
+
+def heading_quantity(heading: str) -> str | None:
+    """Return what a column holds, if by its heading that is not acceleration."""
+    heading = fold(heading)
+    if heading_unit(heading):
+        return None
+    for quantity, (names, units) in _OTHERS.items():
+        if re.search(rf"{names}|[(\[]\s*({units})\s*[)\]]", heading):
+            return quantity
+    return None
+
+
+def refuse_other_quantities(titles: Iterable[str]) -> None:
+    """Refuse a file whose titles say that it holds velocity, displacement or raw counts."""
+    text = fold("\n".join(titles))
+    for quantity, (names, units) in _OTHERS.items():
+        stated = rf"\bunits?(?: of| are| is| in)?{_IS}[(\[]?({units})(?![a-z0-9/^*]| ?s\^?-2| /)"
+        series = rf"({names})[ -](time|histor|series|record|data)|\braw\b.*({names})"
+        alone = rf"(?m)^\W*(ground )?({names})(?!.*\d)"
+        if re.search(ACCELERATION, text) and quantity != "raw counts":
+            found = re.search(series, text) and not re.search(rf"({ACCELERATION})\w* time", text)
+        else:
+            found = re.search(f"{stated}|{series}", text) or re.search(alone, text)
+        if found:
+            raise not_acceleration(quantity)
+
+
+def stated_unit(titles: Iterable[str], peaks: Sequence[float] = ()) -> str | None:
+    """Return the unit that the titles give the data, or None if they give none or several.
+
+    The unit of a stated peak counts only if that peak is one of the data's own.
+    """
+    text = fold("\n".join(titles))
+    patterns = (
+        rf"(?:\bunits?|単位|单位)(?: of| are| is| in)?{_IS}[(\[]?{_UNIT}",
+        rf"(?m)^(?!.*(?:peak|max|pga)).*?(?:{ACCELERATION})\w*\.?(?: data| values)?"
+        rf"(?:\s*[(\[]\s*|,? in |\s*[:=]\s*){_UNIT}",
+    )
+    units = [match["unit"] for pattern in patterns for match in re.finditer(pattern, text)]
+    if not units:
+        units = [
+            match["unit"]
+            for match in re.finditer(rf"(?:peak|max|pga)[^\d\n]*?({NUMBER})\s*[(\[]?{_UNIT}", text)
+            if any(abs(abs(header_number(match[1])) - peak) <= 0.005 * peak for peak in peaks)
+        ]
+    return units[0] if len({unit_factor(unit) for unit in units}) == 1 else None
+
+
+def stated_step(titles: Iterable[str]) -> float | None:
+    """Return the time step that the titles give, as such or as a sampling rate."""
+    text = fold("\n".join(titles))
+    step = r"\bdt|δt|\bdelta[ _]?t|\btime[ _]?(?:step|increment|interval)|\bsampl\w+[ _]interval"
+    rate = r"\bsampl\w+[ _](?:rate|freq\w*)"
+    label = rf"\s*(?:[(\[](\w+)[)\]])?(?: of| is)?{_IS}({NUMBER})\s*(ms\b|msec)?"
+    steps = {
+        header_number(value) * (1e-3 if "ms" in before + after else 1)
+        for before, value, after in re.findall(rf"(?:{step}){label}", text)
+    }
+    rates = [header_number(value) for _, value, _ in re.findall(rate + label, text)]
+    steps = steps or {1 / each for each in rates if each}
+    if len(steps) > 1:
+        raise InputError(f"its header gives several time steps, {sorted(steps)}. Leave one.")
+    return steps.pop() if steps else None
+
+
+def stated_count(titles: Iterable[str]) -> int | None:
+    """Return the number of values that the titles promise."""
+    names = r"\bnpts|\bndata|\bnumber of (?:data )?(?:points|samples|values)"
+    match = re.search(rf"(?:{names}){_IS}(\d{{1,12}})", fold("\n".join(titles)))
+    return int(match[1]) if match else None
