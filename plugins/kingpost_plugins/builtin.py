@@ -19,13 +19,32 @@ def kingpost_optimizers() -> Factories:
             "smsemoa": "stock:smsemoa",
             "ga": "stock:ga",
             "random": "stock:random",
+            "es": "es:EvolutionStrategy",
+            "cea": "cea:CEA",
+            "ceatm": "ceatm:CEATm",
+            "lws": "lws:WeightedSum",
+            "mopso": "mopso:MOPSO",
+            "hpso": "hpso:HPSO",
+            "mohpso": "mohpso:MOHPSO",
+            "mgso": "mgso:MGSO",
+            "sa": "sa:SimulatedAnnealing",
+            "ts": "ts:TabuSearch",
         },
     )
 
 
 @hookimpl
 def kingpost_constraint_handlers() -> Factories:
-    return _within("kingpost_plugins.constraints", {})
+    return _within(
+        "kingpost_plugins.constraints",
+        {
+            "feasibility-first": "feasibility_first:FeasibilityFirst",
+            "penalty": "penalty:Penalty",
+            "penalty-groups": "penalty_groups:PenaltyGroups",
+            "early-rejection": "early_rejection:EarlyRejection",
+            "flyback": "flyback:Flyback",
+        },
+    )
 
 
 @hookimpl

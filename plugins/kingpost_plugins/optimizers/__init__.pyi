@@ -1,0 +1,10 @@
+from .cea import CEA as CEA
+from .ceatm import CEATm as CEATm
+from .es import EvolutionStrategy as EvolutionStrategy
+from .hpso import HPSO as HPSO
+from .lws import WeightedSum as WeightedSum
+from .mgso import MGSO as MGSO
+from .mohpso import MOHPSO as MOHPSO
+from .mopso import MOPSO as MOPSO
+from .sa import SimulatedAnnealing as SimulatedAnnealing
+from .ts import TabuSearch as TabuSearch

@@ -1,0 +1,13 @@
+"""The rejection rule of Ohsaki et al. (2007), section 3, for any staged evaluator."""
+
+from collections.abc import Mapping
+
+from kingpost import ConstraintHandler
+from kingpost.handler import Array
+
+
+class EarlyRejection(ConstraintHandler):
+    """Stop a design at the first stage after which it violates a constraint (Ohsaki et al. 2007)."""
+
+    def proceed(self, excesses: Mapping[str, Array], stage: int = 1) -> bool:
+        return not any((excess > 0).any() for excess in excesses.values())

@@ -1,0 +1,33 @@
+"""The two groups of constraints of Liang et al. (2015), section 3.1."""
+
+import numbers
+from collections.abc import Mapping
+
+import numpy as np
+
+from kingpost import ConstraintHandler, InputError
+from kingpost.handler import Array
+
+
+class PenaltyGroups(ConstraintHandler):
+    """Refuse a design on the cheap constraints, and measure it on the dear ones (Liang et al. 2015).
+
+    The first group is what the screen and the evaluator's first `stages` stages decide: a design
+    that violates it goes no further. The paper gives such a design an infinite fitness; here it
+    ranks behind every fully analysed one, by its violation. The second group stops no analysis.
+    """
+
+    def __init__(self, *, stages: int = 1) -> None:
+        if not (isinstance(stages, numbers.Integral) and stages >= 0):
+            raise InputError(
+                f"Option stages of penalty-groups takes a whole number from 0 up, not {stages!r}."
+            )
+        self.stages = stages
+
+    def proceed(self, excesses: Mapping[str, Array], stage: int = 1) -> bool:
+        return stage > self.stages or not any((excess > 0).any() for excess in excesses.values())
+
+    def measure(self, excess: Array) -> float:
+        """Sum the excesses, each taken as it is up to 1 and squared beyond (equations 9 to 16)."""
+        violated = excess[excess > 0]
+        return float(np.maximum(violated, violated**2).sum())

@@ -1,0 +1,62 @@
+"""The heuristic particle swarm of Li et al. (2007), after Liang et al. (2015), section 2.5."""
+
+from typing import Any
+
+import numpy as np
+
+from kingpost_plugins.optimizers.points import Array, Points, dominates, fly_back
+from kingpost_plugins.optimizers.search import whole
+from kingpost_plugins.optimizers.swarm import Swarm
+
+
+class HPSO(Swarm):
+    """Swarm with passive congregation, harmony repair and flyback, for one objective (Liang 2015).
+
+    `c1` draws a particle to its own best, `c2` to the swarm's, and `c3` to a random companion.
+    Beyond the paper, a share `mutation` of the particles is mutated in each flight, and a swarm
+    whose best has stood for `patience` flights gives way to a new one.
+    """
+
+    single_objective = True
+
+    def __init__(
+        self,
+        *,
+        pop_size: int = 50,
+        inertia: float = 0.7,
+        c1: float = 0.8,
+        c2: float = 0.8,
+        c3: float = 0.6,
+        mutation: float = 0.1,
+        patience: int = 30,
+        **pymoo_options: Any,
+    ) -> None:
+        super().__init__(pop_size, inertia, c1, c2, c3, mutation, **pymoo_options)
+        self.patience = whole("patience", patience)
+
+    def _prepare(self) -> None:
+        self._start_with(self.pop_size)
+
+    def _begin(self, population: Points) -> None:
+        super()._begin(population)
+        self._stalled = 0
+
+    def _leader(self) -> Points:
+        return self._bests[np.lexsort((self._bests.F[:, 0], self._bests.violation))[:1]]
+
+    def _move(self) -> Array:
+        X = self._fly(self._leader().X)
+        # Harmony repair: the personal bests are the memory from which a stray variable is redrawn.
+        donors = self.random_state.integers(self.pop_size, size=X.shape)
+        remembered = np.take_along_axis(self._bests.X, donors, axis=0)
+        slack = 0.5 * self._space.integer
+        stray = (X < self._space.lower - slack) | (X > self._space.upper + slack)
+        return self._stir(self._space.snap(np.where(stray, remembered, X)))
+
+    def _update(self, batch: Points) -> None:
+        before = self._leader()
+        self._particles = fly_back(batch, self._particles)
+        self._bests = self._bests.replaced(dominates(batch, self._bests), batch)
+        self._stalled = 0 if dominates(self._leader(), before)[0] else self._stalled + 1
+        if self._stalled >= self.patience:
+            self._start_with(self.pop_size)

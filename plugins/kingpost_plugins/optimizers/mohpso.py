@@ -1,0 +1,58 @@
+"""The multi-objective heuristic particle swarm of Liang et al. (2015), section 2.6."""
+
+from typing import Any
+
+import numpy as np
+
+from kingpost_plugins.optimizers.adaptive_grid import AdaptiveGrid
+from kingpost_plugins.optimizers.archive import Archive, crowding_distance
+from kingpost_plugins.optimizers.points import Array, Points, dominates, fly_back
+from kingpost_plugins.optimizers.search import whole
+from kingpost_plugins.optimizers.swarm import Swarm
+
+
+class MOHPSO(Swarm):
+    """Feasible swarm with passive congregation, an adaptive grid and flyback (Liang et al. 2015).
+
+    `c1`, `c2`, `c3` and `mutation` are as in `HPSO`; `capacity` and `divisions` as in `MOPSO`.
+    Where neither a new position nor the personal best dominates the other, the one with the larger
+    crowding distance, among all positions and personal bests, is kept.
+    """
+
+    def __init__(
+        self,
+        *,
+        pop_size: int = 50,
+        capacity: int = 100,
+        divisions: int = 30,
+        inertia: float = 0.5,
+        c1: float = 0.8,
+        c2: float = 1.6,
+        c3: float = 0.3,
+        mutation: float = 0.2,
+        **pymoo_options: Any,
+    ) -> None:
+        super().__init__(pop_size, inertia, c1, c2, c3, mutation, **pymoo_options)
+        self.capacity, self.divisions = whole("capacity", capacity), whole("divisions", divisions)
+
+    def _prepare(self) -> None:
+        self._grid = AdaptiveGrid(self.divisions)
+        self._front = Archive(self.capacity, self._grid.thin)
+        self._start_with(self.pop_size)
+
+    def _move(self) -> Array:
+        repository = self._front.points
+        X = self._fly(
+            repository.X[self._grid.roulette(repository.F, self.pop_size, self.random_state)]
+        )
+        return self._stir(self._space.snap(X))  # snapping to the bounds is the paper's pullback
+
+    def _update(self, batch: Points) -> None:
+        self._particles = fly_back(batch, self._particles)
+        both = batch + self._bests
+        room = np.zeros(len(both))
+        if both.feasible.any():
+            room[both.feasible] = crowding_distance(both.F[both.feasible])
+        roomier = room[: len(batch)] >= room[len(batch) :]
+        better = dominates(batch, self._bests) | (roomier & ~dominates(self._bests, batch))
+        self._bests = self._bests.replaced(better, batch)

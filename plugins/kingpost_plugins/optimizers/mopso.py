@@ -1,0 +1,51 @@
+"""The multi-objective swarm of Coello et al. (2004), after Liang et al. (2015), section 2.3."""
+
+from typing import Any
+
+from kingpost_plugins.optimizers.adaptive_grid import AdaptiveGrid
+from kingpost_plugins.optimizers.archive import Archive
+from kingpost_plugins.optimizers.points import Array, Points, dominates
+from kingpost_plugins.optimizers.search import whole
+from kingpost_plugins.optimizers.swarm import Swarm
+
+
+class MOPSO(Swarm):
+    """Particle swarm led from a repository on an adaptive grid (Coello et al. 2004).
+
+    The repository holds up to `capacity` designs on a grid of `divisions` to an objective. `c1`
+    draws a particle to its own best and `c2` to its leader. A share `mutation` of the particles is
+    mutated in each flight; Coello's share falls with the budget, which is not known here.
+    """
+
+    def __init__(
+        self,
+        *,
+        pop_size: int = 50,
+        capacity: int = 100,
+        divisions: int = 30,
+        inertia: float = 0.4,
+        c1: float = 1.0,
+        c2: float = 2.0,
+        mutation: float = 0.2,
+        **pymoo_options: Any,
+    ) -> None:
+        super().__init__(pop_size, inertia, c1, c2, 0.0, mutation, **pymoo_options)
+        self.capacity, self.divisions = whole("capacity", capacity), whole("divisions", divisions)
+
+    def _prepare(self) -> None:
+        self._grid = AdaptiveGrid(self.divisions)
+        self._front = Archive(self.capacity, self._grid.thin)
+        self._start_with(self.pop_size, rounds=0)
+
+    def _move(self) -> Array:
+        repository = self._front.points
+        X = self._fly(
+            repository.X[self._grid.roulette(repository.F, self.pop_size, self.random_state)]
+        )
+        self._velocity[(X < self._space.lower) | (X > self._space.upper)] *= -1
+        return self._stir(self._space.snap(X))
+
+    def _update(self, batch: Points) -> None:
+        toss = self.random_state.random(len(batch)) < 0.5
+        better = dominates(batch, self._bests) | (toss & ~dominates(self._bests, batch))
+        self._particles, self._bests = batch, self._bests.replaced(better, batch)

@@ -1,0 +1,120 @@
+"""Multi-objective simulated annealing: Ohsaki et al. (2007), section 4.
+
+The paper lists its four rules and no formulas. The energy of a design here is its lag behind the
+Pareto list, plus a term that grows with its niche count in that list.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+
+from kingpost_plugins.optimizers.archive import Archive
+from kingpost_plugins.optimizers.points import Array, Points
+from kingpost_plugins.optimizers.search import Search, one_of, whole, within
+from kingpost_plugins.optimizers.sharing import lag, niche_count
+
+PARETO_LIST = 200
+DRAWS = 8  # moves drawn for each chain, of which the first admissible is made
+COLDEST = 0.05  # of the first temperature
+SHARE = 0.02
+FLOOR = 0.35
+TARGET = 0.25
+RATE = 0.2
+
+
+class SimulatedAnnealing(Search):
+    """Simulated annealing with normal moves and a sharing function (Ohsaki et al. 2007).
+
+    Each of the `chains` moves all its variables at once, by a normal deviate that starts at `step`
+    times the range and follows the chain's rate of acceptance. After `moves` moves the
+    `temperature`, a share of the front's extent, is multiplied by `cooling`. Once cold, the chains
+    are reheated at designs of the Pareto list. `sharing` favours designs with few neighbours on the
+    front within `radius`.
+    """
+
+    def __init__(
+        self,
+        *,
+        chains: int = 8,
+        moves: int = 4,
+        temperature: float = 0.01,
+        cooling: float = 0.6,
+        step: float = 0.15,
+        sharing: bool = True,
+        radius: float = 0.1,
+        **pymoo_options: Any,
+    ) -> None:
+        super().__init__(**pymoo_options)
+        self.chains, self.moves = whole("chains", chains), whole("moves", moves)
+        self.temperature = within("temperature", temperature, 0, ends=False)
+        self.cooling = within("cooling", cooling, 0, 1, ends=False)
+        self.step = within("step", step, 0, ends=False)
+        self.sharing = one_of("sharing", sharing, True, False)
+        self.radius = within("radius", radius, 0, ends=False)
+
+    def _prepare(self) -> None:
+        self._front = Archive(PARETO_LIST)
+        self._steps = np.full(self.chains, self.step)
+        self._start_with(self.chains)
+
+    def _begin(self, population: Points) -> None:
+        self._current = population
+        self._rejected = np.zeros_like(population.X)
+        self._heat, self._made = self.temperature, 0
+
+    def _origins(self) -> Sequence[Individual | None]:
+        return list(self._current.individuals)
+
+    def _move(self) -> Array:
+        space, X = self._space, self._current.X
+        # An integer keeps a fair chance of moving, however small the step has become.
+        least = space.integer * max(FLOOR, 1 / space.size)
+        deviation = np.maximum(self._steps[:, None] * space.span, least)
+        draws = space.snap(X + deviation * self.random_state.standard_normal((DRAWS, *X.shape)))
+        moves = (draws - X) / np.where(space.span > 0, space.span, 1.0)
+        # A move within a right angle of the one just rejected is rejected without analysis.
+        admissible = moves.any(axis=2) * (1 + ((moves * self._rejected).sum(axis=2) <= 0))
+        first = admissible.argmax(axis=0), np.arange(self.chains)
+        self._tried = moves[first]
+        return draws[first]
+
+    def _energy(self, F: Array) -> Array:
+        extent = self._front.extent()
+        F, front = F / extent, self._front.points.F / extent
+        energy = lag(F, front)
+        if self.sharing and F.shape[1] > 1:
+            # Counted at the nearest point of the front, or falling behind it would be rewarded.
+            energy += SHARE * np.log1p(niche_count(F - energy[:, None], front, self.radius))
+        return energy
+
+    def _update(self, batch: Points) -> None:
+        rng, current = self.random_state, self._current
+        accepted = batch.violation <= current.violation
+        both = batch.feasible & current.feasible
+        if both.any():
+            new, old = self._energy(np.vstack([batch.F[both], current.F[both]])).reshape(2, -1)
+            accepted[both] = new - old <= self._heat * rng.exponential(size=len(new))  # Metropolis
+        accepted &= (batch.X != current.X).any(axis=1)  # a move that flew back was rejected
+        self._current = current.replaced(accepted, batch)
+        self._rejected = self._tried * ~accepted[:, None]
+        self._steps = (self._steps * np.exp(RATE * (accepted - TARGET))).clip(1e-3 * self.step, 0.5)
+        self._made += 1
+        if self._made % self.moves == 0:
+            self._heat *= self.cooling
+            if self._heat < COLDEST * self.temperature:
+                self._reheat()
+
+    def _reheat(self) -> None:
+        front = self._front.points
+        odds = np.ones(len(front))
+        if self.sharing and self._front.feasible:
+            scaled = front.F / self._front.extent()
+            odds /= niche_count(scaled, scaled, self.radius) ** 2
+        self._begin(front[self.random_state.choice(len(front), self.chains, p=odds / odds.sum())])
+        if RESET:
+            self._steps = np.full(self.chains, self.step)
+
+
+RESET = 0
