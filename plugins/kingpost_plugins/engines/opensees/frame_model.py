@@ -1,0 +1,113 @@
+"""A `Frame` as OpenSees commands, which go to the live interpreter or into a script."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from kingpost_models import Frame, Section
+from kingpost_plugins.engines.interface import HINGE_LENGTH, fibre_offsets
+
+Command = tuple[Any, ...]
+
+_STEEL = _BEAM = _GRAVITY = 1
+# Two elastic points that integrate cubics exactly, together with the two hinges. They stand for
+# the four of HingeRadau, with the same result.
+_INNER = math.sqrt((1 / 12 - HINGE_LENGTH / 2) / (1 - 2 * HINGE_LENGTH))
+_LOCATIONS = (0.0, 0.5 - _INNER, 0.5 + _INNER, 1.0)
+_WEIGHTS = (HINGE_LENGTH, 0.5 - HINGE_LENGTH, 0.5 - HINGE_LENGTH, HINGE_LENGTH)
+
+
+def commands(frame: Frame, *, elastic: bool = False) -> Iterator[Command]:
+    """Yield (name, *arguments) for the frame and its gravity pattern, which is not yet applied.
+
+    Node k and member k have the tag k + 1. A pinned end is a further node. With `elastic`, the
+    steel never yields.
+    """
+    layout = frame.layout
+    yield ("wipe",)
+    yield ("model", "basic", "-ndm", 2, "-ndf", 3)
+    points = layout.nodes.tolist()
+    for tag, (point, mass) in enumerate(zip(points, frame.node_masses.tolist(), strict=True), 1):
+        yield ("node", tag, *point, *(("-mass", mass, 0.0, 0.0) if mass else ()))
+    for node in np.flatnonzero(layout.fixed.any(axis=1)).tolist():
+        yield ("fix", node + 1, *layout.fixed[node].astype(int).tolist())
+    ends = (layout.ends + 1).tolist()
+    pins = np.argwhere(layout.pinned & ~layout.braces[:, None]).tolist()
+    for tag, (member, end) in enumerate(pins, len(points) + 1):
+        joint, ends[member][end] = ends[member][end], tag
+        yield ("node", tag, *points[joint - 1])
+        yield ("equalDOF", joint, tag, 1, 2)
+    steel = ("Steel01", _STEEL, frame.yield_stress, frame.modulus, frame.hardening)
+    yield ("uniaxialMaterial", *(("Elastic", _STEEL, frame.modulus) if elastic else steel))
+    yield ("geomTransf", "PDelta" if frame.p_delta else "Linear", _BEAM)
+    yield from _sections(frame)
+    strengths = frame.compression_strengths.tolist()
+    for member, group in enumerate(layout.grouping.tolist()):
+        if layout.braces[member]:
+            area = float(frame.sections[layout.groups[group]].area)
+            material = _STEEL if elastic else 3 * (member + 1)
+            if not elastic:
+                yield from _brace_steel(frame, material, strengths[member])
+            yield ("element", "Truss", member + 1, *ends[member], area, material, "-doRayleigh", 1)
+        else:
+            yield ("element", "forceBeamColumn", member + 1, *ends[member], _BEAM, group + 1)
+    yield from _gravity(frame)
+
+
+def _sections(frame: Frame) -> Iterator[Command]:
+    """Yield each group's sections, and the integration rule that has the group's number."""
+    layout, offsets = frame.layout, fibre_offsets(frame)
+    bending = np.flatnonzero(~layout.braces).tolist()
+    for group, member in dict(zip(layout.grouping[bending].tolist(), bending, strict=True)).items():
+        section = frame.sections[layout.groups[group]]
+        area, fibres, elastic = float(section.area), 2 * group + 1, 2 * group + 2
+        yield ("section", "Fiber", fibres)
+        if frame.plasticity == "fibres":
+            for offset, share in _layers(section):
+                yield ("fiber", offset, 0.0, share, _STEEL)
+            yield ("beamIntegration", "Lobatto", group + 1, fibres, 5)
+            continue
+        for offset in offsets[member].tolist():
+            yield ("fiber", offset, 0.0, area / 4, _STEEL)
+        yield ("section", "Elastic", elastic, frame.modulus, area, float(frame.inertias[member]))
+        rule = (4, fibres, elastic, elastic, fibres, *_LOCATIONS, *_WEIGHTS)
+        yield ("beamIntegration", "UserDefined", group + 1, *rule)
+
+
+def _layers(section: Section) -> list[tuple[float, float]]:
+    """Return the offsets and areas of twenty layers: four in each flange and twelve in the web.
+
+    The web takes all the area that the flanges leave, so it may be a box's two. The offsets are
+    stretched by the per cent or so that makes the inertia exact.
+    """
+    assert section.depth and section.width and section.flange_thickness and section.inertia
+    flange, inner = section.flange_thickness, section.depth / 2 - section.flange_thickness
+    offsets = np.append((np.arange(6) + 0.5) / 6 * inner, inner + (np.arange(4) + 0.5) / 4 * flange)
+    plate = min(section.width * flange, 0.499 * section.area)
+    areas = np.repeat([(section.area / 2 - plate) / 6, plate / 4], [6, 4])
+    offsets *= math.sqrt(section.inertia / (2 * areas @ offsets**2))
+    half = list(zip(offsets.tolist(), areas.tolist(), strict=True))
+    return [(-offset, area) for offset, area in reversed(half)] + half
+
+
+def _brace_steel(frame: Frame, steel: int, fc: float) -> Iterator[Command]:
+    """Yield bilinear steel that is weaker in compression, as two springs in parallel."""
+    modulus, hardening = frame.modulus, frame.hardening
+    strains = (frame.yield_stress / modulus, -fc / modulus)
+    yield ("uniaxialMaterial", "ElasticPP", steel + 1, (1 - hardening) * modulus, *strains)
+    yield ("uniaxialMaterial", "Elastic", steel + 2, hardening * modulus)
+    yield ("uniaxialMaterial", "Parallel", steel, steel + 1, steel + 2)
+
+
+def _gravity(frame: Frame) -> Iterator[Command]:
+    nodal, across = frame.gravity_loads()
+    yield ("timeSeries", "Linear", _GRAVITY)
+    yield ("pattern", "Plain", _GRAVITY, _GRAVITY)
+    for tag, load in enumerate((nodal + 0.0).tolist(), 1):
+        if any(load):
+            yield ("load", tag, *load)
+    for tag, load in enumerate(across.tolist(), 1):
+        if load:
+            yield ("eleLoad", "-ele", tag, "-type", "-beamUniform", load)
