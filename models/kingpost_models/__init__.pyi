@@ -3,3 +3,14 @@ from .frames.layout import Member as Member
 from .sections import Catalogue as Catalogue
 from .sections import Section as Section
 from .trusses.truss import Truss as Truss
+from .angles import Angle as Angle
+from .angles import double_angles as double_angles
+from .angles import equal_angles as equal_angles
+from .section_table import read_catalogue as read_catalogue
+from .trusses.lagaros import footbridge as footbridge
+from .trusses.lagaros import transmission_tower as transmission_tower
+from .scripts.script import Script as Script
+from .frames.japanese_sections import BOX_400 as BOX_400
+from .frames.japanese_sections import BOX_500 as BOX_500
+from .frames.japanese_sections import H_500 as H_500
+from .frames.japanese_sections import H_600 as H_600

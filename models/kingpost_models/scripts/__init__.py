@@ -1,0 +1,1 @@
+"""Users' own OpenSees scripts, in Python or Tcl, run as they are."""

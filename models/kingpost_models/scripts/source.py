@@ -1,0 +1,79 @@
+"""What reading a script tells us, whichever its language. Nothing is run.
+
+Text that a script computes is kept as a template: `"gm/" + name + ".txt"` is "gm/\\0name\\0.txt".
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+MARK = "\0"
+#: The template of text that cannot be known without running the script.
+ANY = MARK + MARK
+
+#: The options of an OpenSees command that precede the name of a file to write.
+RECORDER_FLAGS = frozenset({"-file", "-xml", "-binary", "-fileCSV", "-fileAdd", "-csv"})
+
+
+def reference(name: str) -> str:
+    """Return the template of a variable's value."""
+    return MARK + name + MARK
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A top-level assignment whose value does not depend on the variable itself."""
+
+    name: str
+    line: int
+    #: The value, if it is a plain number.
+    number: int | float | None
+    #: The right-hand side as written, if it is a number times a unit or the like.
+    formula: str
+    #: The span of text to replace, and with what, so that the design's value is assigned.
+    edit: tuple[int, int, str]
+
+
+@dataclass
+class Source:
+    """One file of a script."""
+
+    text: str
+    encoding: str = "utf-8"
+    assignments: list[Assignment] = field(default_factory=list)
+    #: Top-level variables that are counted up or otherwise changed in a loop.
+    counters: set[str] = field(default_factory=set)
+    #: Top-level variables that are changed from their own value, as in A = 2 * A.
+    updated: set[str] = field(default_factory=set)
+    #: Top-level variables that are certainly read, and globs of those that may be read by name.
+    reads: set[str] = field(default_factory=set)
+    computed_reads: set[str] = field(default_factory=set)
+    #: Names taken from a module, which may be one of the script's own.
+    attributes: set[str] = field(default_factory=set)
+    #: Variables of a function or procedure, each with the name of one that has it.
+    local: dict[str, str] = field(default_factory=dict)
+    #: The OpenSees commands and other functions that are called.
+    calls: set[str] = field(default_factory=set)
+    #: Tcl variables whose value the script itself substitutes again, as unbraced `expr` does.
+    evaluated: set[str] = field(default_factory=set)
+    imports: set[str] = field(default_factory=set)
+    # Templates: what each name may hold, any text that may be a path, and those that are
+    # run as code, written to, or made as folders.
+    bindings: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    mentions: set[str] = field(default_factory=set)
+    sourced: set[str] = field(default_factory=set)
+    written: set[str] = field(default_factory=set)
+    made: set[str] = field(default_factory=set)
+
+    def sets(self, name: str) -> bool:
+        return any(each.name == name for each in self.assignments)
+
+    def rewritten(self, names: Collection[str]) -> str:
+        """Return the text with these variables taken from the design. Lines keep their numbers."""
+        edits = [each.edit for each in self.assignments if each.name in names]
+        pieces, position = [], 0
+        for start, end, text in sorted(edits):
+            if start >= position:
+                pieces += [self.text[position:start], text]
+                position = end
+        return "".join([*pieces, self.text[position:]])

@@ -1,0 +1,127 @@
+"""Turning the commands of OpenSees' Tcl interpreter into those of OpenSeesPy.
+
+Most differ only in that Tcl has no types. The rest are forms that OpenSeesPy never had: a time
+series or an integration rule written inline, and elements that name their sections directly.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+Value = int | float | str
+
+_NUMBER = re.compile(r"[-+]?(?:(\d+)|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
+#: Options whose value is a path, which stays one piece of text whatever it looks like.
+_PATH_FLAGS = {"-file", "-xml", "-binary", "-fileCSV", "-fileAdd", "-filePath", "-fileTime"}
+_SERIES_FLAGS = {"-accel", "-acceleration", "-vel", "-velocity", "-disp", "-displacement"}
+_BEAM_COLUMN = re.compile(
+    r"(force|nonlinear|disp|elasticForce|timoshenko|mixed)BeamColumn"
+    r"(CBDI|CSBDI|NL|Thermal|Warping|WithSensitivity)?"
+)
+_HINGES = {
+    "beamWithHinges": "HingeRadau",
+    "beamWithHinges1": "HingeMidpoint",
+    "beamWithHinges2": "HingeRadauTwo",
+    "beamWithHinges3": "HingeRadau",
+    "beamWithHinges4": "HingeEndpoint",
+}
+#: Other spellings that only the Tcl interpreter knows, by command.
+_SPELLINGS = {
+    "element": {"elasticBeam": "elasticBeamColumn", "nonlinearBeamColumn": "forceBeamColumn"},
+    "geomTransf": {"LinearWithPDelta": "PDelta"},
+    "pattern": {"MultiSupport": "MultipleSupport", "MultipleSupportExcitation": "MultipleSupport"},
+    "patch": {"quadr": "quad", "quadrilateral": "quad", "rectangular": "rect", "circular": "circ"},
+}
+#: Where the tags of the series, rules and sections that we add begin: far above a user's own.
+_FIRST_TAG = 1_900_000_000
+
+
+def to_value(word: str) -> Value:
+    """Return a word as an integer if it is one, or else as a float, or else as it is."""
+    match = _NUMBER.fullmatch(word.strip())
+    if match is None:
+        return word
+    # OpenSeesPy takes an integer for a float, but not one that overflows a C int.
+    return int(word) if match[1] and abs(int(word)) < 2**31 else float(word)
+
+
+class Dialect:
+    """Runs Tcl commands on OpenSeesPy. `split` is the interpreter's own way to split a list."""
+
+    def __init__(self, ops: Any, split: Callable[[str], Sequence[str]]) -> None:
+        self.ops, self.split = ops, split
+        self.tags = itertools.count(_FIRST_TAG)
+        self.rules: dict[tuple[Value, ...], int] = {}
+
+    def run(self, command: str, words: Sequence[str]) -> Any:
+        if words and command in _SPELLINGS:
+            words = [_SPELLINGS[command].get(words[0], words[0]), *words[1:]]
+        if command in ("pattern", "groundMotion"):
+            words = self.with_series_tags(command, words)
+        values = self.values(words)
+        if command == "element" and len(values) > 5:
+            values = self.element(values)
+        elif command == "wipe":
+            self.rules.clear()
+        return getattr(self.ops, command)(*values)
+
+    def values(self, words: Sequence[str]) -> list[Value]:
+        """Return the words typed, with the lists among them flattened."""
+        values: list[Value] = []
+        for word in words:
+            if values and values[-1] in _PATH_FLAGS:
+                values.append(word)
+            elif (pieces := word.split()) == [word]:
+                values.append(to_value(word))
+            elif pieces:
+                values += self.values(self.split(word) if re.search('[{"]', word) else pieces)
+        return values
+
+    def with_series_tags(self, command: str, words: Sequence[str]) -> list[str]:
+        """Define the series written inline, as in -accel "Path -dt 0.02 ...", and name them."""
+        tagged = list(words)
+        for position in range(2, len(words)):
+            is_plain = command == "pattern" and position == 2 and words[0] == "Plain"
+            if is_plain or words[position - 1] in _SERIES_FLAGS:
+                kind, *options = self.values([words[position]])
+                if isinstance(kind, str):
+                    tagged[position] = str(tag := next(self.tags))
+                    self.ops.timeSeries(kind, tag, *options)
+        return tagged
+
+    def element(self, values: list[Value]) -> list[Value]:
+        kind = str(values[0])
+        if not (kind in _HINGES or _BEAM_COLUMN.fullmatch(kind)):
+            return values
+        head, rest = values[:4], values[4:]
+        count = next((i for i, each in enumerate(rest) if _is_option(each)), len(rest))
+        given, options = rest[:count], rest[count:]
+        if kind in _HINGES:
+            # secI lpI secJ lpJ, then E A Iz (Iy G J) of the elastic interior, then the transform.
+            self.ops.section("Elastic", interior := next(self.tags), *given[4:-1])
+            rule = self.rule(_HINGES[kind], *given[:4], interior)
+            return ["forceBeamColumn", *head[1:], given[-1], rule, *options]
+        if len(given) > 1 and isinstance(given[1], str) and given[1] != "-sections":
+            return [*head, given[0], self.rule(*given[1:]), *options]
+        if len(given) < 3:  # already OpenSeesPy's form
+            return values
+        scheme: Value = "Legendre" if kind.startswith("disp") else "Lobatto"
+        if "-integration" in options:
+            at = options.index("-integration")
+            scheme, options = options[at + 1], options[:at] + options[at + 2 :]
+        points, section, transform = given[0], given[1], given[-1]
+        if section == "-sections":
+            return [*head, transform, self.rule(scheme, points, *given[2:-1]), *options]
+        return [*head, transform, self.rule(scheme, section, points), *options]
+
+    def rule(self, *rule: Value) -> int:
+        """Return the tag of a `beamIntegration`, defined when it is first needed."""
+        if rule not in self.rules:
+            self.rules[rule] = next(self.tags)
+            self.ops.beamIntegration(rule[0], self.rules[rule], *rule[1:])
+        return self.rules[rule]
+
+
+def _is_option(value: Value) -> bool:
+    return isinstance(value, str) and value.startswith("-") and value != "-sections"
