@@ -1,11 +1,13 @@
 """The built-in plugins by name. Nothing is imported until it is used."""
 
+from typing import Any
+
 from kingpost import hookimpl
 from kingpost.factory import lazy
 from kingpost.hookspecs import Factories
 
 
-def _within(package: str, targets: dict[str, str]) -> Factories:
+def _within(package: str, targets: dict[str, str]) -> dict[str, Any]:
     return {name: lazy(f"{package}.{target}") for name, target in targets.items()}
 
 
@@ -53,6 +55,8 @@ def kingpost_evaluators() -> Factories:
         "kingpost_plugins.evaluators",
         {
             "truss": "truss:TrussAnalysis",
+            "time-history": "dynamic.time_history:TimeHistory",
+            "ida": "dynamic.ida:IDA",
         },
     )
 
@@ -77,6 +81,7 @@ def kingpost_studies() -> Factories:
         {
             "ten-bar": "ten_bar:study",
             "twenty-five-bar": "twenty_five_bar:study",
+            "five-storey": "five_storey:study",
         },
     )
 
@@ -97,5 +102,21 @@ def kingpost_record_readers() -> Factories:
 
 
 @hookimpl
+def kingpost_pictures(study: Any, design: Any, responses: Any) -> Any:
+    """Ask the study's model and evaluator for their pictures."""
+    sources = [study.evaluator] + [study.model] * (not hasattr(study.evaluator, "pictures"))
+    drawing = [source for source in sources if hasattr(source, "pictures")]
+    return [picture for source in drawing for picture in source.pictures(design, responses)]
+
+
+@hookimpl
 def kingpost_commands() -> Factories:
-    return _within("kingpost_plugins.commands", {})
+    return _within(
+        "kingpost.cli",
+        {
+            "run": "run:command",
+            "evaluate": "evaluate:command",
+            "studies": "listing:studies",
+            "plugins": "listing:plugins",
+        },
+    ) | _within("kingpost_plugins.commands", {})

@@ -1,0 +1,236 @@
+"""Incremental dynamic analysis up to a limit on the roof: Ohsaki et al. (2007), section 2.
+
+The paper leaves three cases open. If the first level collapses, the level below it is the frame at
+rest. Dynamic instability is an unbounded roof displacement, so equation 3 gives α = 0 and the
+responses are those of the last safe level. A solver that gives up fails the design.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+import kingpost as kp
+from kingpost.errors import unknown
+from kingpost.evaluator import Design, Responses
+from kingpost_models import Frame
+from kingpost_plugins.engines.interface import History, Outcome
+from kingpost_plugins.evaluators.dynamic import pictures
+from kingpost_plugins.evaluators.dynamic.search import by_bracketing, by_stepping
+from kingpost_plugins.evaluators.dynamic.shaking import (
+    ShakeTable,
+    Viscosity,
+    check_positive,
+    envelope,
+    prepare,
+)
+from kingpost_plugins.evaluators.on_engine import OnEngine
+from kingpost_records.record import MEASURES
+
+SEARCHES = ("stepping", "bracketing")
+#: The most points of the IDA curves that are stored with a design.
+CURVE_POINTS = 60
+
+
+class IDA(OnEngine):
+    """Incremental dynamic analysis: the intensity and the responses at collapse.
+
+    Args:
+        measure: What the levels set: `pgv` (m/s), `pga`, or `sa` at the first period (m/s²).
+        first: The intensity of the first level. For `pgv` it is 0.5 by default.
+        step: The intensity between levels. For `pgv` it is 0.05 by default.
+        levels: A design that stands after so many levels fails, with that reason.
+        collapse_drift: The roof displacement at collapse, as a share of the height.
+        search: `stepping` runs every level. `bracketing` runs few, and finds the same pair of
+            levels unless a record collapses the frame at one level and spares it at a higher one.
+        instability: The storey drift ratio that counts as dynamic instability.
+
+    The other options are those of `TimeHistory`.
+    """
+
+    confirmed = ("period", "drift", "collapse_intensity", "plastic_energy")
+
+    def __init__(
+        self,
+        *,
+        records: Sequence[str] | Any = None,
+        measure: str = "pgv",
+        first: float | None = None,
+        step: float | None = None,
+        levels: int = 100,
+        collapse_drift: float = 0.02,
+        search: str = "stepping",
+        duration: float | None = None,
+        window: str = "start",
+        dt: float | None = None,
+        damping: float = 0.02,
+        damping_model: str = "stiffness",
+        damping_modes: Sequence[int] = (1, 3),
+        instability: float = 0.1,
+        engine: Any = "opensees",
+    ) -> None:
+        super().__init__(engine)
+        check_positive(first=first, step=step, levels=levels)
+        check_positive(collapse_drift=collapse_drift, instability=instability)
+        if search not in SEARCHES:
+            raise unknown("search", search, SEARCHES)
+        if collapse_drift > instability:
+            raise kp.InputError(
+                f"collapse_drift is a ratio (2% is 0.02) of at most instability, {instability:g}; "
+                f"not {collapse_drift:g}."
+            )
+        self.motions = prepare(records, measure=measure, duration=duration, window=window, dt=dt)
+        if measure != "pgv" and None in (first, step):
+            raise kp.InputError(f"Levels of {measure} need first= and step=, in m/s².")
+        self.measure, self.first, self.step = measure, first or 0.5, step or 0.05
+        self.levels, self.search = math.ceil(levels), search
+        self.collapse_drift, self.instability = collapse_drift, instability
+        self.viscosity = Viscosity(damping, damping_model, damping_modes)
+        self.units = {"volume": "m³", "weight": "kg", "period": "s", "roof_displacement": "m"}
+        self.units |= {"collapse_intensity": MEASURES[measure], "plastic_energy": "J"}
+        #: An accelerated engine's responses for the design at hand.
+        self._lead: Responses = {}
+
+    def compiles(self, model: Any) -> bool:
+        return isinstance(model, Frame) and model.plasticity == "hinges"
+
+    def reference(self, responses: Responses | None = None) -> Self | None:
+        confirming = super().reference(responses)
+        if confirming is not None and responses and "collapse_level" in responses:
+            confirming._lead = responses
+        return confirming
+
+    def intensity(self, level: float) -> float:
+        """Return a level's intensity: equation 2."""
+        return self.first + self.step * (level - 1)
+
+    def table(self, model: Any) -> ShakeTable:
+        return ShakeTable(self.engine.open(model), self.motions, self.viscosity, self.instability)
+
+    def analyse(self, model: Any) -> Iterator[Responses]:
+        """Yield the period, the first level's peaks after each record, and then the collapse."""
+        runs = _Runs(self, self.table(model))
+        yield {"period": runs.table.period}
+        for count in range(1, len(self.motions) + 1):
+            peaks = envelope(runs.converged(1, range(count)))
+            drifts, roof = peaks["drifts"], peaks["roof_displacement"]
+            yield {"drift": drifts.max(), "drifts": drifts, "roof_displacement": roof}
+        limit = self.collapse_drift * float(runs.table.structure.heights[-1])
+        level = self._collapse_level(runs, limit)
+        yield self._at_collapse(runs, level, limit) | self._curves(runs)
+
+    def _collapse_level(self, runs: "_Runs", limit: float) -> int:
+        search = (runs.roof, len(self.motions), limit, self.levels)
+        if self._lead or self.search == "bracketing":
+            guess = int(self._lead.get("collapse_level", 1))
+            level = by_bracketing(*search, rest=1 - self.first / self.step, guess=guess)
+        else:
+            level = by_stepping(*search)
+        if level is None:
+            raise kp.AnalysisError(
+                f"No collapse up to a {self.measure} of {self.intensity(self.levels):.4g} "
+                f"{MEASURES[self.measure]}: allow more levels, or a larger step."
+            )
+        return level
+
+    def _at_collapse(self, runs: "_Runs", level: int, limit: float) -> dict[str, Any]:
+        """Interpolate between the last safe level and the next: equations 3 and 4."""
+        rest = 1 - self.first / self.step
+        low, high = level - 1.0 if level > 1 else rest, float(level)
+        above = runs.peaks(high)
+        unstable = above is None
+        # An unstable first level leaves nothing to interpolate, so it is halved until it does.
+        while above is None and low == rest and high - rest > 1e-3:
+            middle = (rest + high) / 2
+            peaks = runs.peaks(middle)
+            if peaks is not None and peaks["roof_displacement"] < limit:
+                low = middle
+            else:
+                high, above = middle, peaks
+        below = runs.peaks(low) if low != rest else runs.at_rest()
+        assert below is not None
+        share, start = 0.0, below["roof_displacement"]
+        if above is not None:
+            share = (limit - start) / (above["roof_displacement"] - start)
+        at = {name: z + share * ((above or below)[name] - z) for name, z in below.items()}
+        responses = {
+            "collapse_intensity": self.intensity(low + share * (high - low)),
+            "plastic_energy": at["plastic_energy"],
+            "collapse_drift": at["drifts"].max(),
+            "collapse_drifts": at["drifts"],
+            "collapse_level": level,
+            "unstable": int(unstable),
+            "time_histories": len(runs.histories),
+        }
+        if "ductilities" in at:
+            responses |= {"ductility": at["ductilities"].max(), "ductilities": at["ductilities"]}
+        return responses
+
+    def _curves(self, runs: "_Runs") -> dict[str, Any]:
+        """Return the points that the search came by, for the pictures."""
+        names = ("curve_record", "curve_intensity", "curve_roof")
+        # A confirmation runs three levels; the rest of its curves are the accelerated engine's.
+        lead = zip(*(self._lead.get(name, ()) for name in names), strict=True)
+        points = {(int(record), round(x, 9)): y for record, x, y in lead}
+        for (level, record), history in runs.histories.items():
+            if history.outcome is Outcome.FINISHED:
+                points[record, round(self.intensity(level), 9)] = history.roof_displacement
+        rows = [(record, x, round(y, 5)) for (record, x), y in sorted(points.items())]
+        if len(rows) > CURVE_POINTS:
+            kept = sorted({x for _, x, _ in rows}, reverse=True)
+            kept = kept[:2] + kept[2 :: math.ceil(len(rows) / CURVE_POINTS)]
+            rows = [row for row in rows if row[1] in kept]
+        return dict(zip(names, np.reshape(rows, (-1, 3)).T, strict=True))
+
+    def pictures(self, design: Design, responses: Responses) -> list[kp.Chart | kp.Drawing]:
+        names = [motion.record.name for motion in self.motions]
+        drifts = {"first level": responses.get("drifts")}
+        drifts["collapse"] = responses.get("collapse_drifts")
+        title = "Hinge ductilities at collapse"
+        return [
+            *pictures.searched_curves(names, self.measure, responses),
+            *pictures.storey_drifts(drifts),
+            *pictures.hinges(self.build(design), title, responses.get("ductilities")),
+        ]
+
+    def export(self, design: Design) -> str:
+        from kingpost_plugins.evaluators.dynamic.export import ida_script
+
+        return ida_script(self, self.build(design))
+
+
+class _Runs:
+    """One design's time histories by level and record. Each is run once, when first needed."""
+
+    def __init__(self, ida: IDA, table: ShakeTable) -> None:
+        self.ida, self.table = ida, table
+        self.histories: dict[tuple[float, int], History] = {}
+
+    def history(self, level: float, record: int) -> History:
+        if (level, record) not in self.histories:
+            self.histories[level, record] = self.table.shake(record, self.ida.intensity(level))
+        return self.histories[level, record]
+
+    def roof(self, level: int, record: int) -> float:
+        # A failure bounds the search as a collapse does, and is raised if the search ends on it.
+        history = self.history(level, record)
+        return history.roof_displacement if history.outcome is Outcome.FINISHED else math.inf
+
+    def converged(self, level: float, records: range) -> list[History]:
+        histories = [self.history(level, record) for record in records]
+        for record, history in zip(records, histories, strict=True):
+            self.table.require_converged(record, self.ida.intensity(level), history)
+        return histories
+
+    def peaks(self, level: float) -> dict[str, Any] | None:
+        """Return the maxima over all records at a level, or None if one of them is unstable."""
+        records = range(len(self.table.motions))
+        known_first = sorted(records, key=lambda record: (level, record) not in self.histories)
+        if any(self.history(level, record).outcome is Outcome.UNSTABLE for record in known_first):
+            return None
+        return envelope(self.converged(level, records))
+
+    def at_rest(self) -> dict[str, Any]:
+        shaken = envelope([self.history(1, 0)])
+        return {name: 0 * value + (name == "ductilities") for name, value in shaken.items()}

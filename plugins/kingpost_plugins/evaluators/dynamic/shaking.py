@@ -1,0 +1,162 @@
+"""What `time-history` and `ida` share: a structure under scaled records."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+import kingpost as kp
+from kingpost.errors import unknown
+from kingpost_plugins.engines.interface import Array, Damping, History, Outcome, Structure
+from kingpost_records.record import MEASURES, Record
+from kingpost_records.sets import RecordSource, load_records
+
+#: The longest time step, unless one is given.
+LONGEST_STEP = 0.01
+MOST_STEPS = 5_000_000
+
+
+def check_positive(**options: Any) -> None:
+    """Refuse an option that is given and is not a positive number."""
+    for name, value in options.items():
+        if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+            raise kp.InputError(f"{name} must be a positive number, not {value!r}.")
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A record as the engine takes it: cut to its window, and sampled at the analysis' step."""
+
+    #: The whole record, whose intensity is the one that is scaled.
+    record: Record
+    acceleration: Array
+    dt: float
+    #: The record's PGA or PGV. Its Sa waits for a design's period.
+    intensity: float | None
+
+
+def prepare(
+    records: RecordSource,
+    *,
+    measure: str,
+    duration: float | None,
+    window: str,
+    dt: float | None,
+    rest: float = 0.0,
+) -> tuple[Motion, ...]:
+    """Read and resample the records once, for all designs. `rest` seconds of quiet follow each."""
+    if measure not in MEASURES:
+        raise unknown("intensity measure", measure, MEASURES)
+    if window not in ("start", "strongest"):
+        raise unknown("window", window, ("start", "strongest"))
+    check_positive(duration=duration, dt=dt, rest=rest or None)
+    motions = []
+    for record in load_records(records):
+        part = record.window(duration or math.inf, strongest=window == "strongest")
+        if not part.pga:
+            raise kp.InputError(f"{record.name} is zero throughout the part that is analysed.")
+        step = dt or part.dt / math.ceil(part.dt / LONGEST_STEP - 1e-9)
+        steps = math.floor((part.duration + rest) / step + 1e-6)
+        if not 2 <= steps <= MOST_STEPS:
+            raise kp.InputError(
+                f"{record.name} would take {steps:,} steps of {step:g} s. Choose a dt and a "
+                f"duration that give from 2 to {MOST_STEPS:,}."
+            )
+        at = (np.arange(steps + 1) * step / part.dt).round(9)
+        samples = np.interp(at, np.arange(part.npts), part.acceleration, right=0.0)
+        intensity = None if measure == "sa" else record.intensity(measure)
+        if intensity == 0:
+            raise kp.InputError(f"{record.name} cannot be scaled: its {measure} is zero.")
+        motions.append(Motion(record, samples, step, intensity))
+    return tuple(motions)
+
+
+@dataclass(frozen=True)
+class Viscosity:
+    """A damping ratio: `stiffness`-proportional in the first mode, or `rayleigh` in two modes."""
+
+    ratio: float
+    model: str
+    modes: Sequence[int]
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.ratio, Real) and 0 <= self.ratio < 1):
+            raise kp.InputError(f"damping is a ratio below 1 (2% is 0.02), not {self.ratio!r}.")
+        if self.model not in ("stiffness", "rayleigh"):
+            raise unknown("damping_model", self.model, ("stiffness", "rayleigh"))
+        modes = tuple(np.atleast_1d(self.modes))
+        if len(modes) != 2 or not all(isinstance(mode, Integral) and mode > 0 for mode in modes):
+            raise kp.InputError(f"damping_modes are two modes, such as 1,3, not {self.modes!r}.")
+
+    @property
+    def modes_needed(self) -> int:
+        return max(self.modes) if self.model == "rayleigh" else 1
+
+    def factors(self, periods: Array) -> Damping:
+        """Return a and b of C = a M + b K. A mode that is not there gives way to the last."""
+        if self.model == "stiffness":
+            return Damping(stiffness=self.ratio * float(periods[0]) / math.pi)
+        one, other = (2 * math.pi / float(periods[min(n, len(periods)) - 1]) for n in self.modes)
+        stiffness = 2 * self.ratio / (one + other)
+        return Damping(stiffness * one * other, stiffness)
+
+
+class ShakeTable:
+    """One design, ready to be shaken by any of the motions at any intensity."""
+
+    def __init__(
+        self,
+        structure: Structure,
+        motions: Sequence[Motion],
+        viscosity: Viscosity,
+        instability: float,
+    ) -> None:
+        self.structure, self.motions, self.instability = structure, motions, instability
+        periods = structure.modes(viscosity.modes_needed).periods
+        self.period, self.damping = float(periods[0]), viscosity.factors(periods)
+        self.intensities = [
+            motion.intensity or motion.record.intensity("sa", period=self.period)
+            for motion in motions
+        ]
+
+    def shake(self, index: int, intensity: float | None, *, energy: bool = False) -> History:
+        """Return the history under one motion: as it was recorded, if there is no intensity."""
+        motion = self.motions[index]
+        factor = 1.0 if intensity is None else intensity / self.intensities[index]
+        return self.structure.shake(
+            motion.acceleration * factor,
+            motion.dt,
+            self.damping,
+            drift_limit=self.instability,
+            energy=energy,
+        )
+
+    def describe(self, index: int, intensity: float | None, history: History) -> str:
+        """Say where a history ended, for a message."""
+        motion = self.motions[index]
+        scaled = "" if intensity is None else f", scaled to {intensity:.4g}"
+        seconds = (len(history.displacements) - 1) * motion.dt
+        return f"at {seconds:.2f} s of {motion.record.name}{scaled}"
+
+    def require_converged(self, index: int, intensity: float | None, history: History) -> None:
+        if history.outcome is Outcome.NOT_CONVERGED:
+            raise kp.NotConverged(
+                f"The solver gave up {self.describe(index, intensity, history)}: a numerical "
+                "failure, not a collapse. Try a shorter dt."
+            )
+
+
+def envelope(histories: Sequence[History]) -> dict[str, Any]:
+    """Return each peak response's maximum over the histories."""
+    peaks = {
+        "roof_displacement": max(history.roof_displacement for history in histories),
+        "drifts": np.max([history.peak_drifts for history in histories], axis=0),
+        "plastic_energy": max(history.plastic_energy for history in histories),
+    }
+    ductilities = [each.ductilities for each in histories if each.ductilities is not None]
+    if ductilities:
+        peaks["ductilities"] = np.max(ductilities, axis=0).ravel()
+    return peaks
