@@ -19,10 +19,10 @@ class ConstraintHandler:
     of the response. It is positive where the constraint is violated.
     """
 
-    def proceed(self, excesses: Mapping[str, Array]) -> bool:
+    def proceed(self, excesses: Mapping[str, Array], stage: int) -> bool:
         """Say whether the next stage is worth running, from the excesses known so far.
 
-        The keys are the constraints as text. Runs in the worker, after each stage.
+        The keys are the constraints as text. Runs in the worker, after each stage; the first is 1.
         """
         return True
 
@@ -48,8 +48,8 @@ class Combined(ConstraintHandler):
     def __init__(self, handlers: Sequence[ConstraintHandler]) -> None:
         self.handlers = tuple(handlers)
 
-    def proceed(self, excesses: Mapping[str, Array]) -> bool:
-        return all(handler.proceed(excesses) for handler in self.handlers)
+    def proceed(self, excesses: Mapping[str, Array], stage: int) -> bool:
+        return all(handler.proceed(excesses, stage) for handler in self.handlers)
 
     def measure(self, excess: Array) -> float:
         for handler in reversed(self.handlers):

@@ -1,0 +1,56 @@
+"""`kingpost evaluate`."""
+
+import argparse
+import contextlib
+import json
+import math
+import sys
+from typing import Any
+
+from kingpost.cli import arguments
+from kingpost.cli.tables import cell, print_table
+
+
+def command(parser: argparse.ArgumentParser) -> arguments.Action:
+    """Analyse one design and print its responses."""
+    arguments.add_study(parser)
+    arguments.add_design(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object of responses")
+    arguments.add_timeout(parser)
+    arguments.add_backend(parser)
+    return _evaluate
+
+
+def _evaluate(args: argparse.Namespace) -> None:
+    study = arguments.load_study(args)
+    design = arguments.read_design(study, args)
+    with contextlib.redirect_stdout(sys.stderr):
+        responses = study.evaluate(design, timeout=args.timeout, backend=args.backend)
+    verdict = f"The design is {responses.status}{responses.reason and ': '}{responses.reason}"
+    if args.json:
+        print(json.dumps({name: _strict(value) for name, value in responses.items()}))
+        if responses.reason:
+            print(cell(verdict), file=sys.stderr)
+        return
+    rows = []
+    for name, value in responses.items():
+        limits = [str(c).removeprefix(f"{name} ") for c in study.constraints if c.response == name]
+        rows.append((name, _brief(value), study.units.get(name, ""), ", ".join(limits)))
+    print_table(["response", "value", "unit", "limit"], rows)
+    print(f"\n{cell(verdict).rstrip('.')}.")
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity: it becomes null."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list):
+        return [_strict(each) for each in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def _brief(value: Any) -> str:
+    if not hasattr(value, "size"):
+        return cell(value)
+    if value.size <= 5:
+        return ", ".join(f"{each:.4g}" for each in value.ravel())
+    return f"{value.size} values, {value.min():.4g} to {value.max():.4g}"

@@ -1,0 +1,44 @@
+"""Writing a run's tables, summary and report."""
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from kingpost.result import Result
+
+
+def write_files(result: "Result", folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    write_csv(result.front, folder / "front.csv")
+    write_csv(result.designs, folder / "designs.csv")
+    _replace(folder / "summary.json", json.dumps(result.summary, indent=2) + "\n")
+    return folder / "report.html"
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table so that a spreadsheet reads it as UTF-8 and takes no text for a formula."""
+    table = table.copy()
+    for name, column in table.items():
+        if not pd.api.types.is_numeric_dtype(column):
+            table[name] = column.map(_inert)
+    table.columns = table.columns.map(_inert)
+    _replace(path, "\ufeff" + table.to_csv(lineterminator="\n"))
+
+
+def _inert(value: Any) -> Any:
+    formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if formula else value
+
+
+def _replace(path: Path, text: str) -> None:
+    """Write a file whole or not at all."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_text(text, encoding="utf-8", errors="replace", newline="")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,75 @@
+"""Loading a study by its registered name or from a Python file."""
+
+import os
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from kingpost.errors import InputError, KingpostError, unknown
+from kingpost.factory import call
+from kingpost.registry import factories, find
+from kingpost.study import Study
+
+
+def load(name_or_path: str | os.PathLike[str], /, **options: Any) -> Study:
+    """Return a bundled study, or the one that a file defines as `study`, with these options."""
+    given = os.fspath(name_or_path)
+    if given.endswith(".py") or os.sep in given or isinstance(name_or_path, os.PathLike):
+        name, study = Path(given).stem, _from_file(Path(given), options)
+    else:
+        if given not in factories("studies") and Path(f"{given}.py").is_file():
+            raise InputError(f"Unknown study {given!r}. Did you mean the file '{given}.py'?")
+        name, study = given, _made(find("studies", given), given, options)
+    if study.name == "study":
+        study.name = name
+    study.origin = {"study": given, "options": options}
+    return study
+
+
+def _made(definition: Any, name: str, options: dict[str, Any]) -> Study:
+    if isinstance(definition, Study):
+        if options:
+            raise InputError(
+                f"{name} has no option {next(iter(options))!r}, nor any other. To give it options, "
+                "make `study` a function with keyword arguments that returns the kp.Study."
+            )
+        return definition
+    study = call(definition, name, options) if callable(definition) else definition
+    if not isinstance(study, Study):
+        raise InputError(
+            f"In {name}, `study` must be a kp.Study or a function that returns one, "
+            f"not {type(study).__name__}."
+        )
+    return study
+
+
+def _from_file(path: Path, options: dict[str, Any]) -> Study:
+    if not path.is_file():
+        siblings = sorted(map(str, path.parent.glob("*.py")))
+        raise unknown("study file", path, siblings)
+    file = str(path.resolve())
+    module = ModuleType("kingpost_study")
+    module.__file__ = file
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    if os.path.dirname(file) not in sys.path:
+        sys.path.insert(0, os.path.dirname(file))
+    try:
+        exec(compile(path.read_bytes(), file, "exec"), vars(module))
+        if not hasattr(module, "study"):
+            raise InputError(f"{path} defines no `study`: end it with study = kp.Study(...).")
+        return _made(module.study, str(path), options)
+    except SyntaxError as error:
+        where = path if error.filename in (file, None) else error.filename
+        raise InputError(f"{where}, line {error.lineno}: {error.msg}.") from None
+    except (Exception, SystemExit) as error:
+        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+        if not lines and isinstance(error, KingpostError):
+            raise
+        kind = "" if isinstance(error, KingpostError) else f"{type(error).__name__}: "
+        where = f"{path}, line {lines[-1]}" if lines else path
+        raise InputError(f"{where}: {kind}{error}") from error
+    finally:
+        # No worker can import the module, so its functions have to travel by value.
+        sys.modules.pop(module.__name__, None)

@@ -1,0 +1,71 @@
+"""What became of one design, in the form in which it travels and is stored."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from kingpost.encoding import Code
+
+Status = Literal["feasible", "infeasible", "rejected", "failed"]
+
+
+@dataclass(slots=True)
+class Outcome:
+    """An analysed design. Observers may rely on `number`, `status`, `reason` and `responses`."""
+
+    number: int
+    code: Code
+    status: Status
+    reason: str = ""
+    #: In the study's order, as minimised; None unless all are known.
+    objectives: list[float] | None = None
+    violation: float = 0.0
+    #: How many objectives and constraints were still unknown when the analysis ended.
+    unchecked: int = 0
+    seconds: float = 0.0
+    traceback: str = ""
+    #: What is wrong with the study, if that is why the design failed: "input" or "missing".
+    mistake: str = ""
+    #: Whether the reference engine stood in for an accelerator that did not converge.
+    fell_back: bool = False
+    #: For a confirmation, the largest relative difference from the accelerator's responses.
+    disagreement: float | None = None
+    scalars: str = "{}"
+    arrays: str = "{}"
+
+    @property
+    def responses(self) -> dict[str, Any]:
+        return read_responses(self.scalars, self.arrays)
+
+    @property
+    def account(self) -> str:
+        """The reason, followed by the traceback of the user's code if there is one."""
+        return f"{self.reason}\n\n{self.traceback}".strip()
+
+    def keep(self, responses: dict[str, Any]) -> None:
+        arrays = {k: v.tolist() for k, v in responses.items() if isinstance(v, np.ndarray)}
+        self.scalars = to_json({k: v for k, v in responses.items() if k not in arrays})
+        self.arrays = to_json(arrays)
+
+    def to_bytes(self) -> bytes:
+        # The responses are lines of their own, which the parent stores without parsing them.
+        head = to_json([getattr(self, name) for name in _HEAD])
+        return f"{head}\n{self.scalars}\n{self.arrays}".encode()
+
+    @classmethod
+    def from_bytes(cls, payload: bytes) -> Self:
+        head, scalars, arrays = payload.decode().split("\n")
+        outcome = cls(*json.loads(head))
+        outcome.code, outcome.scalars, outcome.arrays = tuple(outcome.code), scalars, arrays
+        return outcome
+
+
+_HEAD = [name for name in Outcome.__dataclass_fields__ if name not in ("scalars", "arrays")]
+to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def read_responses(scalars: str, arrays: str) -> dict[str, Any]:
+    listed = json.loads(arrays)
+    return json.loads(scalars) | {name: np.array(value, float) for name, value in listed.items()}

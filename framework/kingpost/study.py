@@ -1,0 +1,229 @@
+"""A study: what may vary, how a design is analysed, and what is wanted of it."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from kingpost.analysis import Analysis, Job
+from kingpost.constraints import Constraint
+from kingpost.encoding import Encoding
+from kingpost.errors import AnalysisError, InputError
+from kingpost.evaluator import Design, Evaluator, Responses, Stages, build_model
+from kingpost.handler import ConstraintHandler, resolve_handler
+from kingpost.outcome import Outcome
+from kingpost.registry import create
+from kingpost.variables import Variable
+
+if TYPE_CHECKING:
+    from kingpost.result import Result
+
+_RESERVED = ("design", "status", "reason", "confirmed", "disagreement")
+
+
+class Evaluation(dict[str, Any]):
+    """One design's responses, with its `status` and the `reason` for it."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        super().__init__(outcome.responses)
+        self.status, self.reason = outcome.status, outcome.reason
+
+
+class Study:
+    """A design problem.
+
+    `evaluator` is a function or generator of a design, a plugin's evaluator, or its name. `model`
+    gives the structure that a built-in evaluator analyses, and `screen` the responses that need no
+    analysis. `optimizer` and `budget` are the defaults of `run`.
+    """
+
+    def __init__(
+        self,
+        variables: Mapping[str, Variable],
+        evaluator: Callable[[Design], Stages] | str | None = None,
+        *,
+        minimize: str | Iterable[str] = (),
+        maximize: str | Iterable[str] = (),
+        constraints: Iterable[Constraint] = (),
+        model: Any = None,
+        screen: Callable[[Design], Responses] | None = None,
+        handler: Any = None,
+        name: str = "study",
+        units: Mapping[str, str] | None = None,
+        optimizer: Any = "nsga2",
+        budget: int = 2000,
+    ) -> None:
+        self.variables = _checked_variables(variables)
+        self.minimize, self.maximize = _names(minimize), _names(maximize)
+        #: For each objective, 1 if it is minimised and -1 if it is maximised.
+        self.signs = _signs(self.minimize, self.maximize)
+        self.constraints = _checked_constraints(constraints)
+        for option, given in (("model", model), ("screen", screen)):
+            if not (given is None or callable(given) or hasattr(given, "for_design")):
+                raise InputError(
+                    f"{option}= takes a function of the design, not a {type(given).__name__}."
+                )
+        self.model, self.screen, self.handler = model, screen, resolve_handler(handler)
+        self.evaluator = self._bound(evaluator)
+        self.units = {**getattr(self.evaluator, "units", {}), **(units or {})}
+        self.name, self.optimizer, self.budget = name, optimizer, budget
+        #: What `kp.load` was given, if the study came from there: "study" and "options".
+        self.origin: dict[str, Any] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}: {len(self.variables)} variables, {', '.join(self.signs)}>"
+
+    def _bound(self, evaluator: Any) -> Any:
+        if evaluator is None:
+            evaluator = getattr(self.model, "default_evaluator", None)
+        if evaluator is None and self.model is not None:
+            encoding = Encoding(self.variables)
+            sample = build_model(self.model, encoding.decode(encoding.middle()))
+            evaluator = getattr(sample, "default_evaluator", None)
+        if isinstance(evaluator, str):
+            evaluator = create("evaluators", evaluator)
+        if isinstance(evaluator, type) and issubclass(evaluator, Evaluator):
+            raise InputError(f"evaluator= takes an instance: write {evaluator.__name__}().")
+        if not callable(evaluator):
+            raise InputError(
+                "evaluator= takes a function from a design to a dict of responses, or a plugin's "
+                f"evaluator (see `kingpost plugins`), not {evaluator!r}."
+            )
+        if isinstance(evaluator, Evaluator):
+            evaluator = evaluator.bind(self.model, self.constraints)
+        if hasattr(evaluator, "check"):
+            evaluator.check(list(self.variables))
+        return evaluator
+
+    def replace(self, **changes: Any) -> "Study":
+        """Return a copy of the study with some of its arguments changed."""
+        kept = {name: value for name, value in vars(self).items() if name not in _DERIVED}
+        study = Study(**kept | changes)
+        handler = {"handler": changes["handler"]} if "handler" in changes else {}
+        typeable = all(isinstance(name, str) for name in handler.values())
+        if self.origin and typeable and changes.keys() <= {"handler", "optimizer", "budget"}:
+            study.origin = self.origin | handler  # a command line can still repeat it
+        return study
+
+    def decode(self, row: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the design that a row of `Result.front` or `Result.designs` stands for."""
+        encoding = Encoding(self.variables)
+        values = {name: row[name] for name in self.variables if name in row}
+        return encoding.decode(encoding.encode(values))
+
+    def evaluate(
+        self, design: Design, *, timeout: float | None = None, backend: Any = None
+    ) -> Evaluation:
+        """Run every stage for one design, whatever the constraints say; return its responses.
+
+        Raises `AnalysisError` if the analysis fails.
+        """
+        from kingpost.workers.crew import Crew
+
+        analysis = Analysis(self, ConstraintHandler())
+        job, error = Job(1, analysis.encoding.encode(dict(design))), None
+        if backend == "sequential" and timeout is None:
+            outcome, error = analysis.run(job)
+        else:
+            with contextlib.closing(Crew(analysis, 1, timeout, backend)) as crew:
+                (result,) = (result for done in crew.map([job]) for _, result in done)
+            outcome = job.outcome(result)
+        if outcome.status == "failed":
+            kind = InputError if outcome.mistake else AnalysisError
+            raise kind(outcome.account) from error
+        return Evaluation(outcome)
+
+    def export(self, design: Design) -> str:
+        """Return a stand-alone OpenSeesPy script that reproduces one design's analysis."""
+        if not isinstance(self.evaluator, Evaluator):
+            raise InputError(
+                "Only designs of a Truss or a Frame can be exported: this study's evaluator is "
+                "your own code already."
+            )
+        return self.evaluator.export(self.decode(design))
+
+    def run(
+        self,
+        optimizer: Any = None,
+        budget: int | None = None,
+        seed: int = 1,
+        jobs: int = -1,
+        out: str | os.PathLike[str] | None = None,
+        *,
+        timeout: float | None = None,
+        backend: Any = None,
+        confirm: bool = True,
+        retry_failed: bool = False,
+        force: bool = False,
+        progress: bool | None = None,
+    ) -> "Result":
+        """Search until `budget` distinct designs are analysed. The same `out` resumes.
+
+        `optimizer` is a name or a pymoo algorithm; `timeout` is in seconds for one design.
+        `confirm` has the reference engine analyse an accelerated front again. `retry_failed`
+        analyses a folder's failed designs anew, and `force` resumes it though the study changed.
+        Progress is shown on a terminal and in a notebook unless `progress` says otherwise.
+        """
+        from kingpost.run import Settings, run
+
+        settings = Settings(
+            self.optimizer if optimizer is None else optimizer,
+            self.budget if budget is None else budget,
+            seed,
+            jobs,
+            out,
+            timeout,
+            backend,
+            confirm,
+            retry_failed,
+            force,
+            progress,
+        )
+        return run(self, settings)
+
+
+_DERIVED = ("signs", "origin")
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _signs(minimize: list[str], maximize: list[str]) -> dict[str, int]:
+    names = minimize + maximize
+    if not names:
+        raise InputError("The study has no objective: name a response in minimize= or maximize=.")
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(f"An objective is the name of a response, not {name!r}.")
+        if names.count(name) > 1:
+            raise InputError(f"The objective {name!r} is named twice: keep one.")
+    return {name: 1 if name in minimize else -1 for name in names}
+
+
+def _checked_variables(variables: Mapping[str, Variable]) -> Mapping[str, Variable]:
+    if not isinstance(variables, Mapping) or not variables:
+        raise InputError("variables= takes a dict such as {'depth': kp.Real(0.2, 0.6)}.")
+    for name, variable in variables.items():
+        if not isinstance(name, str) or not name or name in _RESERVED:
+            raise InputError(
+                f"{name!r} cannot name a variable: use a text other than {', '.join(_RESERVED)}."
+            )
+        if not isinstance(variable, Variable):
+            raise InputError(
+                f"Variable {name} must be a kp.Real, kp.Integer or kp.Choice, not {variable!r:.60}."
+            )
+    return variables
+
+
+def _checked_constraints(given: Iterable[Constraint]) -> list[Constraint]:
+    constraints = list(given) if isinstance(given, Iterable) else [given]
+    for each in constraints:
+        if not isinstance(each, Constraint):
+            raise InputError(f"A constraint is a kp.AtMost or a kp.AtLeast, not {each!r:.60}.")
+    for upper in constraints:
+        for lower in constraints:
+            opposed = upper.response == lower.response and upper.sign > lower.sign
+            if opposed and upper.limit < lower.limit:
+                raise InputError(f"No design can meet both {upper} and {lower}: swap the limits.")
+    return constraints

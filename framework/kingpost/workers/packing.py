@@ -1,0 +1,84 @@
+"""Packing a function for a worker that may not have the user's files."""
+
+import functools
+import io
+import sys
+import sysconfig
+from pathlib import Path
+from types import BuiltinFunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from kingpost.errors import InputError
+from kingpost.opensees import load
+
+_OURS = ("kingpost", "kingpost_models", "kingpost_plugins", "kingpost_records")
+
+
+def is_users(module: ModuleType | None) -> bool:
+    """Say whether a module is the user's own Python file, and no installed library."""
+    if not issubclass(type(module), ModuleType):  # some extensions only pretend to be one
+        return False
+    names = object.__getattribute__(module, "__dict__")  # getattr would wake lazy modules
+    file = names.get("__file__")
+    return (
+        isinstance(file, str)
+        and str(names.get("__name__")).partition(".")[0] not in _OURS
+        and _is_users_file(file)
+    )
+
+
+@functools.cache
+def _is_users_file(file: str) -> bool:
+    return (
+        file.endswith(".py")
+        and not file.startswith(sysconfig.get_path("stdlib"))
+        and not {"site-packages", "dist-packages"} & set(Path(file).parts)
+    )
+
+
+def pack(function: Any) -> bytes:
+    """Pickle a function, with the user's own modules by value where they allow it."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [
+        module
+        for name, module in list(sys.modules.items())
+        if is_users(module) and module.__name__ == name and name not in registered
+    ]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return _dumps(function)
+    except Exception:  # say, an open file among a module's globals: the worker imports it instead
+        pass
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        return _dumps(function)
+    except Exception as error:
+        raise InputError(
+            f"The study cannot be sent to a worker process: {error}. Open files and connections "
+            "inside the evaluator, or pass backend='sequential'."
+        ) from error
+
+
+def _opensees_command(name: str) -> Any:
+    return getattr(load(), name)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        # After `from openseespy.opensees import *`, commands name a module that cannot be imported.
+        if isinstance(obj, BuiltinFunctionType):
+            opensees = sys.modules.get("openseespy.opensees")
+            if getattr(opensees, obj.__name__, None) is obj:
+                return _opensees_command, (obj.__name__,)
+        return super().reducer_override(obj)
+
+
+def _dumps(function: Any) -> bytes:
+    with io.BytesIO() as file:
+        _Pickler(file).dump(function)
+        return file.getvalue()
