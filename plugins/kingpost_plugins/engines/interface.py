@@ -70,7 +70,7 @@ class States:
 
 @dataclass(frozen=True)
 class Modes:
-    """The lowest lateral modes, longest period first."""
+    """The lowest modes with over 40% of their kinetic energy in the floors' mean sway."""
 
     periods: Array
     #: The floors' displacements, with the roof's equal to 1: (modes, floors).
@@ -141,11 +141,12 @@ class History:
 class Push(Protocol):
     """A static push under displacement control. It ends when any other analysis starts."""
 
-    def advance(self, targets: Array) -> States:
-        """Go on from the last state, with one step to each displacement of the control floor.
+    def advance(self, targets: Array, control: int = -1) -> States:
+        """Go on from the last state, with one step to each displacement of floor `control`.
 
-        Returns a state for each target that was reached: fewer if the solver gave up, which ends
-        the push. The load factor may fall, and become negative, under P-Δ.
+        Returns a state for each target that was reached: fewer if the solver gave up. The push
+        then rests at the last cut step that converged, and may go on under another floor's
+        control, as it must where this one reverses. The load factor may fall, below zero too.
         """
 
 
@@ -170,11 +171,8 @@ class Structure(Protocol):
     def modes(self, count: int) -> Modes:
         """Return the lowest `count` modes, or as many as there are floors if that is fewer."""
 
-    def push(self, forces: Array, *, control: int = -1) -> Push:
-        """Start a push by a force on each floor, shared among its nodes in proportion to mass.
-
-        `control` is the index of the floor whose displacement is prescribed.
-        """
+    def push(self, forces: Array) -> Push:
+        """Start a push by a force on each floor, shared among its nodes in proportion to mass."""
 
     def shake(
         self,

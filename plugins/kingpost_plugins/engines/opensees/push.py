@@ -21,12 +21,11 @@ class OpenSeesPush:
         floors: Floors,
         members: FrameMembers | None,
         forces: Array,
-        control: int,
         is_live: Callable[[], bool],
     ) -> None:
         self.floors, self.members, self.is_live = floors, members, is_live
-        self.node, self.origin = floors.nodes[control], np.array(floors.displacements())
-        self.reached, self.step, self.ended = 0.0, 0.0, False
+        self.origin = np.array(floors.displacements())
+        self.node, self.step = 0, 0.0
         # OpenSees takes its reference load from the unbalance, so the load must dwarf the residue.
         self.scale = 1e9 / float(np.abs(forces).max())
         nodal = floors.node_masses * (self.scale * forces / floors.masses)[floors.node_floors]
@@ -37,13 +36,14 @@ class OpenSeesPush:
             load[floors.direction - 1] = force
             ops.load(node, *load)
 
-    def advance(self, targets: Array) -> States:
+    def advance(self, targets: Array, control: int = -1) -> States:
         if not self.is_live():
             raise RuntimeError("This push ended when another analysis started.")
         factors, displacements, rows = [], [], []
-        for target in targets.tolist():
-            self.ended = self.ended or not self._reach(target)
-            if self.ended:
+        if self.node != self.floors.nodes[control]:
+            self.node, self.step = self.floors.nodes[control], 0.0
+        for target in (targets + self.origin[control]).tolist():
+            if not self._reach(target):
                 break
             factors.append(ops.getTime() * self.scale)
             displacements.append(self.floors.displacements())
@@ -56,14 +56,14 @@ class OpenSeesPush:
         return States(np.array(factors), moved, *self.members.hysteresis([*tables.swapaxes(0, 1)]))
 
     def _reach(self, target: float) -> bool:
-        size, self.reached = target - self.reached, target
+        size = target - ops.nodeDisp(self.node, self.floors.direction)
         test = ("NormDispIncr", _TOLERANCE * abs(size))
         use_newton(test)
-        return size == 0 or take_step(self._analyse, size, test)
+        return abs(size) <= 1e-14 * self.floors.heights[-1] or take_step(self._analyse, size, test)
 
     def _analyse(self, size: float) -> int:
         # A new integrator makes OpenSees number the equations again.
-        if abs(size - self.step) > 1e-9 * abs(size):
+        if abs(size - self.step) > 1e-10 * abs(size):
             ops.integrator("DisplacementControl", self.node, self.floors.direction, size)
             self.step = size
         return int(ops.analyze(1))

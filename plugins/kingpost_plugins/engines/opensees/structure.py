@@ -85,10 +85,10 @@ class OpenSeesStructure:
         self._settle()
         return lateral_modes(self.floors, count)
 
-    def push(self, forces: Array, *, control: int = -1) -> OpenSeesPush:
+    def push(self, forces: Array) -> OpenSeesPush:
         self._settle()
         stamp, self._stamp = _new_stamp(), 0
-        return OpenSeesPush(self.floors, self.members, forces, control, lambda: _is_live(stamp))
+        return OpenSeesPush(self.floors, self.members, forces, lambda: _is_live(stamp))
 
     def shake(
         self,
