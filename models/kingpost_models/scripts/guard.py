@@ -5,7 +5,7 @@ import functools
 import itertools
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ from kingpost_models.scripts.source import RECORDER_FLAGS
 
 #: Recorders that open a window.
 _WINDOWS = {"display", "plot", "plotDifferent"}
+#: Elements that ignore stiffness-proportional damping unless they are given -doRayleigh.
+_UNDAMPED = {"truss", "corottruss", "trusssection", "zerolength", "twonodelink"}
 
 
 @dataclass
@@ -23,14 +25,18 @@ class Watch:
 
     #: The folder that recorders may write in. Without one they are ignored.
     folder: Path | None
+    #: Whether the script only builds a model, whose damping is then ours to set.
+    building: bool
     #: A `wipe` waits for the next command, so that one at the end leaves the model to be read.
     wipe_pending: bool = False
     last_failed: bool = False
     gave_up: bool = False
-
     integrator: str = "LoadControl"
+    constraints: tuple[Any, ...] = ()
     #: Whether the model has been pushed or shaken, and not merely loaded.
     moved: bool = False
+    #: For each element, whether it takes stiffness-proportional damping.
+    damped: set[bool] = field(default_factory=set)
 
     @property
     def converged(self) -> bool:
@@ -43,11 +49,11 @@ _watching: list[Watch] = []
 
 
 @contextlib.contextmanager
-def watch(folder: Path | None) -> Iterator[Watch]:
+def watch(folder: Path | None, building: bool) -> Iterator[Watch]:
     """Start from an empty model, and route OpenSeesPy's commands through the guard."""
     module, (originals, guarded) = vars(load()), _commands()
     originals["wipe"]()
-    _watching.append(Watch(folder))
+    _watching.append(Watch(folder, building))
     module.update(guarded)
     try:
         yield _watching[-1]
@@ -107,6 +113,21 @@ def _integrator(state: Watch, integrator: Callable[..., Any], arguments: tuple[A
     return integrator(*arguments)
 
 
+def _constraints(state: Watch, constraints: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    state.constraints = arguments
+    return constraints(*arguments)
+
+
+def _element(state: Watch, element: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    is_spring = bool(arguments) and str(arguments[0]).lower() in _UNDAMPED
+    state.damped.add(not is_spring or "-doRayleigh" in arguments)
+    return element(*arguments)
+
+
+def _modal_damping(state: Watch, damping: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    return None if state.building else damping(*arguments)
+
+
 def _load_const(state: Watch, load_const: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     state.gave_up |= state.last_failed
     return load_const(*arguments)
@@ -140,6 +161,10 @@ _SPECIAL: dict[str, Callable[[Watch, Callable[..., Any], tuple[Any, ...]], Any]]
     "wipe": _wipe,
     "analyze": _analyze,
     "integrator": _integrator,
+    "constraints": _constraints,
+    "element": _element,
+    "modalDamping": _modal_damping,
+    "modalDampingQ": _modal_damping,
     "loadConst": _load_const,
     "recorder": _recorder,
     "timeSeries": _time_series,

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import functools
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,7 +15,7 @@ from kingpost.opensees import load
 from kingpost_models.scripts import python_runner, python_source, tcl_runner, tcl_source
 from kingpost_models.scripts.bundle import Bundle
 from kingpost_models.scripts.guard import Watch, watch
-from kingpost_models.scripts.scripted import Floors, ScriptedModel
+from kingpost_models.scripts.scripted import Built, Floors, ScriptedModel
 from kingpost_models.scripts.substitution import Substitution
 
 _MISSING_FILE = re.compile(r"no such file|not found|No module named", re.IGNORECASE)
@@ -29,7 +30,7 @@ class Script(Evaluator):
     A design fails if an `analyze` failed and none made up for it, unless `must_converge` is false.
 
     A script that only builds a model is a `model=`, and so is a function of the design that does.
-    `floors` gives a node of each floor from the first to the roof, or a list of each floor's nodes;
+    `floors` gives a node of each floor from the first to the roof;
     `direction` is the horizontal axis and `vertical` the upright one (the last, unless given).
     `length_unit` and `force_unit` are the script's: records are converted to them, and responses
     from them to SI.
@@ -46,7 +47,7 @@ class Script(Evaluator):
         read: Callable[[Any, Mapping[str, Any]], Responses] | None = None,
         files: Iterable[str | Path] = (),
         must_converge: bool = True,
-        floors: Sequence[int | Sequence[int]] | None = None,
+        floors: Sequence[int] | None = None,
         direction: int | str = "x",
         vertical: int | str | None = None,
         length_unit: str | None = None,
@@ -102,7 +103,7 @@ class Script(Evaluator):
                 f"{self.name} has no outputs= or read=, so it cannot be the evaluator. Give it as "
                 "model=, with an evaluator such as 'pushover'."
             )
-        with self._run(design, recording=True) as (variables, _):
+        with self._run(design, building=False) as (variables, _):
             return self._responses(variables)
 
     def for_design(self, design: Design) -> ScriptedModel:
@@ -113,7 +114,18 @@ class Script(Evaluator):
                 "the roof. If it runs its own analysis, give it as evaluator=."
             )
         self.check(list(design))
-        return ScriptedModel(self.name, self.floors, _Builder(self, dict(design)))
+        build = functools.partial(self._build, dict(design))
+        return ScriptedModel(self.name, self.floors, build, bool(self.outputs or self.read))
+
+    def _build(self, design: Design) -> Built:
+        with self._run(design, building=True) as (variables, seen):
+            if seen.moved:
+                raise InputError(
+                    f"{self.name} pushes or shakes its model, which would reach our analysis "
+                    "damaged. As model=, give the part that ends with the gravity loads; or give "
+                    "the whole as evaluator=."
+                )
+            return Built(self._responses(variables), seen.constraints, seen.damped != {False})
 
     def _substitution(self, bundle: Bundle, variables: Iterable[str]) -> Substitution:
         key = frozenset(variables)
@@ -122,12 +134,12 @@ class Script(Evaluator):
         return self._substitutions[key]
 
     @contextlib.contextmanager
-    def _run(self, design: Design, recording: bool) -> Iterator[tuple[Mapping[str, Any], Watch]]:
+    def _run(self, design: Design, building: bool) -> Iterator[tuple[Mapping[str, Any], Watch]]:
         """Run the script, and yield its variables while its folder is still there."""
         with contextlib.ExitStack() as stack:
             if self.bundle is None:
                 assert self.function is not None
-                with watch(None) as seen:
+                with watch(None, building) as seen:
                     returned = self.function(design)
                 variables = {**design, **(returned if isinstance(returned, Mapping) else {})}
             else:
@@ -135,7 +147,8 @@ class Script(Evaluator):
                 values = plan.values(copy.deepcopy(dict(design)))
                 scratch = stack.enter_context(self.bundle.unpacked(plan.code))
                 runner = python_runner if self.bundle.is_python else tcl_runner
-                with _hint_at_files(), watch(scratch if recording else None) as seen:
+                folder = None if building and not self.read else scratch
+                with _hint_at_files(), watch(folder, building) as seen:
                     variables = runner.run(self.bundle, scratch, values, plan.unset)
             if self.must_converge and not seen.converged:
                 raise AnalysisError(
@@ -156,24 +169,6 @@ class Script(Evaluator):
                 raise InputError(f"read= must return a dict of responses, not {more!r}.")
             responses |= more
         return responses
-
-
-class _Builder:
-    """Builds one design's model in OpenSees, and returns the script's own responses."""
-
-    def __init__(self, script: Script, design: Design) -> None:
-        self.script, self.design = script, design
-
-    def __call__(self) -> Responses:
-        script = self.script
-        with script._run(self.design, recording=script.read is not None) as (variables, seen):
-            if seen.moved:
-                raise InputError(
-                    f"{script.name} pushes or shakes its model, so it would reach our analysis "
-                    "damaged. As model=, give the part that ends with the gravity loads; or give "
-                    "the whole as evaluator=."
-                )
-            return script._responses(variables)
 
 
 def read_script(path: str | os.PathLike[str], files: Iterable[str | Path] = ()) -> Bundle:

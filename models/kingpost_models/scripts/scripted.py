@@ -24,8 +24,7 @@ _AXES = {"x": 1, "y": 2, "z": 3, "1": 1, "2": 2, "3": 3}
 class Floors:
     """Where a script's floors are, and in which units. Axes count from 1, as OpenSees' do."""
 
-    #: Each floor's nodes, its reference node first.
-    nodes: tuple[tuple[int, ...], ...]
+    nodes: tuple[int, ...]
     direction: int
     vertical: int | None
     #: The script's units of length and force, in SI; the first is None if it was not given.
@@ -40,33 +39,45 @@ class Floors:
         length_unit: str | None,
         force_unit: str,
     ) -> None:
-        floors = [_listed(floor) for floor in _listed(nodes)]
-        tags = [tag for floor in floors for tag in floor]
-        if not (floors and all(floors) and all(isinstance(t, numbers.Integral) for t in tags)):
+        tags = list(nodes) if isinstance(nodes, Iterable) else [nodes]
+        if not (tags and all(isinstance(tag, numbers.Integral) for tag in tags)):
             raise InputError(
-                "floors= takes a node of each floor, as in [11, 21], or each floor's nodes, as in "
-                f"[[11, 12], [21, 22]]; not {nodes!r}."
+                "floors= takes one node of each floor, from the first to the roof, as in "
+                f"[11, 21]; not {nodes!r}. The other nodes' masses go to the nearest floor."
             )
         if len(set(tags)) < len(tags):
             twice = next(tag for tag in tags if tags.count(tag) > 1)
             raise InputError(f"floors= lists node {twice} twice.")
-        self.nodes = tuple(tuple(map(int, floor)) for floor in floors)
+        self.nodes = tuple(map(int, tags))
         self.direction = _look_up("direction", str(direction).lower(), _AXES)
         self.vertical = None if vertical is None else _look_up("axis", str(vertical).lower(), _AXES)
         self.metres = None if length_unit is None else _look_up("length_unit", length_unit, _METRES)
         self.newtons = _look_up("force_unit", force_unit, _NEWTONS)
 
 
+@dataclass(frozen=True)
+class Built:
+    """What was learnt while a script built its model."""
+
+    #: The script's `outputs`, and what `read` gave.
+    responses: Mapping[str, Any]
+    #: The arguments of its last `constraints` command, if any.
+    constraints: tuple[Any, ...]
+    #: Whether any element takes stiffness-proportional damping.
+    damped: bool
+
+
 @dataclass(frozen=True, eq=False)
 class ScriptedModel:
     name: str
     floors: Floors
-    #: Wipes OpenSees and builds the model in it. Returns the responses that the script gives.
-    build: Callable[[], Mapping[str, Any]]
+    #: Wipes OpenSees and builds the model in it.
+    build: Callable[[], Built]
+    has_responses: bool
 
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    def responses(self) -> Mapping[str, Any]:
+        """Return what the script itself works out, such as its weight."""
+        return self.build().responses if self.has_responses else {}
 
 
 def _look_up(option: str, name: str, table: Mapping[str, Any]) -> Any:

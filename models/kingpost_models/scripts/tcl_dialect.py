@@ -7,7 +7,7 @@ series or an integration rule written inline, and elements that name their secti
 import itertools
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 Value = int | float | str
 
@@ -33,6 +33,10 @@ _SPELLINGS = {
     "pattern": {"MultiSupport": "MultipleSupport", "MultipleSupportExcitation": "MultipleSupport"},
     "patch": {"quadr": "quad", "quadrilateral": "quad", "rectangular": "rect", "circular": "circ"},
 }
+_ANALYSIS = {
+    *("constraints", "numberer", "system", "test", "algorithm", "integrator"),
+    *("analysis", "eigen", "wipe", "wipeAnalysis"),
+}
 #: Where the tags of the series, rules and sections that we add begin: far above a user's own.
 _FIRST_TAG = 1_900_000_000
 
@@ -53,6 +57,10 @@ class Dialect:
         self.ops, self.split = ops, split
         self.tags = itertools.count(_FIRST_TAG)
         self.rules: dict[tuple[Value, ...], int] = {}
+        #: The parts of the analysis as last given, and who made the analysis, if there is one.
+        self.components: dict[str, list[Value]] = {}
+        self.analysis: Literal["script", "eigen"] | None = None
+        self.constant_loads: list[list[Value]] = []
 
     def run(self, command: str, words: Sequence[str]) -> Any:
         if words and command in _SPELLINGS:
@@ -60,11 +68,48 @@ class Dialect:
         if command in ("pattern", "groundMotion"):
             words = self.with_series_tags(command, words)
         values = self.values(words)
-        if command == "element" and len(values) > 5:
+        if command == "element" and len(values) > 4:
             values = self.element(values)
-        elif command == "wipe":
+        elif command == "load" and "-const" in values:
+            self.constant_loads.append([each for each in values if each != "-const"])
+            return None
+        elif command in ("pattern", "analyze", "wipe"):
+            self.add_constant_loads()
+        if command == "wipe":
             self.rules.clear()
+        if command in _ANALYSIS:
+            self.follow_analysis(command, values)
         return getattr(self.ops, command)(*values)
+
+    def add_constant_loads(self) -> None:
+        """Give the loads marked -const a pattern of their own: OpenSeesPy cannot read the flag."""
+        if self.constant_loads:
+            self.ops.timeSeries("Constant", tag := next(self.tags))
+            self.ops.pattern("Plain", tag, tag)
+            while self.constant_loads:
+                self.ops.load(*self.constant_loads.pop(0))
+
+    def follow_analysis(self, command: str, values: list[Value]) -> None:
+        """Have `eigen` leave a transient analysis if there is none, as it does in Tcl.
+
+        OpenSeesPy discards its own, and then fails on a second `eigen`.
+        """
+        if command == "eigen":
+            if self.analysis is None:
+                self.ops.analysis("Transient", "-noWarnings")
+                self.analysis = "eigen"
+        elif command in ("wipe", "wipeAnalysis"):
+            self.analysis, self.components = None, {}
+        else:
+            if self.analysis == "eigen":
+                self.ops.wipeAnalysis()
+                self.analysis = None
+                for name, given in self.components.items():
+                    getattr(self.ops, name)(*given)
+            if command == "analysis":
+                self.analysis = "script"
+            else:
+                self.components[command] = values
 
     def values(self, words: Sequence[str]) -> list[Value]:
         """Return the words typed, with the lists among them flattened."""
@@ -92,6 +137,8 @@ class Dialect:
 
     def element(self, values: list[Value]) -> list[Value]:
         kind = str(values[0])
+        if kind.lower() == "corottruss" and len(values) % 2:  # a section, for area and material
+            return ["corotTrussSection", *values[1:]]
         if not (kind in _HINGES or _BEAM_COLUMN.fullmatch(kind)):
             return values
         head, rest = values[:4], values[4:]

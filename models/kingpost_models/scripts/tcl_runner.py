@@ -163,6 +163,7 @@ class _Session:
                 raise AnalysisError(f"{_place(trace, name)}: {error}") from None
         if self.status is None:
             self.finish()
+        self.dialect.add_constant_loads()
         if self.status != "0":
             raise AnalysisError(f"{name} ended with exit {self.status}")
         return _Variables(self.variables)
