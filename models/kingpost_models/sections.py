@@ -27,7 +27,8 @@ class Section:
         return self.name
 
 
-def _spelling(name: str) -> str:
+def spelling(name: str) -> str:
+    """Return what different ways of typing a name have in common."""
     return name.casefold().replace("×", "x").replace(" ", "")
 
 
@@ -38,7 +39,7 @@ class Catalogue(Sequence[Section]):
         self.sections = tuple(sorted(sections, key=lambda section: section.area))
         self._by_name: dict[str, Section] = {}
         for section in self.sections:
-            if self._by_name.setdefault(_spelling(section.name), section) is not section:
+            if self._by_name.setdefault(spelling(section.name), section) is not section:
                 raise InputError(f"The catalogue lists {section.name!r} twice: rename one.")
 
     def __len__(self) -> int:
@@ -52,9 +53,9 @@ class Catalogue(Sequence[Section]):
             return Catalogue(self.sections[key])
         if not isinstance(key, str):
             return self.sections[key]
-        if _spelling(key) not in self._by_name:
+        if spelling(key) not in self._by_name:
             raise unknown("section", key, self.sections)
-        return self._by_name[_spelling(key)]
+        return self._by_name[spelling(key)]
 
     def select(self, names: Iterable[str]) -> "Catalogue":
         """Return the catalogue of the named sections."""

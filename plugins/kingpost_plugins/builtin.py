@@ -54,6 +54,7 @@ def kingpost_evaluators() -> Factories:
     return _within(
         "kingpost_plugins.evaluators",
         {
+            "robust": "robust:Robust",
             "truss": "truss:TrussAnalysis",
             "time-history": "dynamic.time_history:TimeHistory",
             "ida": "dynamic.ida:IDA",
@@ -63,7 +64,14 @@ def kingpost_evaluators() -> Factories:
 
 @hookimpl
 def kingpost_samplers() -> Factories:
-    return _within("kingpost_plugins.samplers", {})
+    return _within(
+        "kingpost_plugins.samplers",
+        {
+            "mc": "standard:MonteCarlo",
+            "lhs": "standard:LatinHypercube",
+            "sobol": "standard:Sobol",
+        },
+    )
 
 
 @hookimpl
@@ -79,6 +87,8 @@ def kingpost_studies() -> Factories:
     return _within(
         "kingpost_plugins.studies",
         {
+            "tower": "tower:study",
+            "bridge": "bridge:study",
             "ten-bar": "ten_bar:study",
             "twenty-five-bar": "twenty_five_bar:study",
             "five-storey": "five_storey:study",
@@ -119,4 +129,9 @@ def kingpost_commands() -> Factories:
             "studies": "listing:studies",
             "plugins": "listing:plugins",
         },
-    ) | _within("kingpost_plugins.commands", {})
+    ) | _within(
+        "kingpost_plugins.commands",
+        {
+            "reliability": "reliability:command",
+        },
+    )

@@ -38,7 +38,8 @@ class Truss:
             per volume, 9.81 from kg to N.
 
     `modulus`, `density`, `yield_stress` and `sections` take one value, a dict by group, or a list
-    in the groups' order. Any number but a coordinate may be a NumPy array of one value per sample.
+    in the groups' order. In a robust study, any number but a coordinate may arrive as an array of
+    one value per sample.
     """
 
     default_evaluator = "truss"
@@ -107,12 +108,19 @@ class Truss:
         return self.replace(sections={name: design[name] for name in self.groups if name in design})
 
     def check(self, variables: Sequence[str]) -> None:
-        """Refuse a study in which a group has neither a section nor a variable."""
+        """Refuse a study in which a group has no section, or a variable no group."""
         for group in self.groups:
             if group not in self.sections and group not in variables:
                 raise InputError(
                     f"Group {group!r} has no section, so it needs a variable of its name. "
                     f"{unknown('variable', group, variables)}"
+                )
+        for variable in variables:
+            if variable not in self.groups:
+                raise InputError(
+                    f"The variable {variable!r} would change nothing. "
+                    f"{unknown('group', variable, self.groups)} To vary more than the sections, "
+                    "make model= a function that returns truss.for_design(design).replace(...)."
                 )
 
     def __repr__(self) -> str:
@@ -150,6 +158,26 @@ class Truss:
         weight = lengths @ (self.densities * areas)
         return {"weight": weight.item() if len(weight) == 1 else weight}
 
+    def has_sample(self, sample: int, other: "Truss") -> bool:
+        """Say whether one of this truss's samples is the other truss, to rounding."""
+        if self.geometry is not other.geometry:
+            return False
+        ours, theirs = self._numbers(), other._numbers()
+        if [values.shape[:-1] for values in ours] != [values.shape[:-1] for values in theirs]:
+            return False
+        first = np.concatenate([values[..., sample].ravel() for values in ours])
+        second = np.concatenate([values.ravel() for values in theirs])
+        # A group without an inertia has an infinite one, which cannot be subtracted.
+        first, second = first.clip(max=1e300), second.clip(max=1e300)
+        return first.shape == second.shape and bool(
+            (abs(first - second) <= 1e-12 * abs(second)).all()
+        )
+
+    def _numbers(self) -> list[Array]:
+        optional = [self.yield_stresses, self.inertias, self.self_weight]
+        given = [values for values in optional if values is not None]
+        return [self.areas, self.moduli, self.densities, self.combined.forces(), *given]
+
     def _change(self, *, sections: Any, yield_stress: Any, self_weight: Any) -> None:
         if yield_stress is not None:
             self.yield_stresses = self._property(yield_stress, "yield stress")
@@ -170,7 +198,8 @@ class Truss:
             for name in given.keys() - self.groups:
                 raise unknown(f"group in {what}:", name, self.groups)
             return given
-        if not isinstance(given, list | tuple):
+        listed = isinstance(given, np.ndarray) and given.shape[:1] == (len(self.groups),)
+        if not (listed or isinstance(given, list | tuple)):
             return dict.fromkeys(self.groups, given)
         if len(given) != len(self.groups):
             raise InputError(

@@ -1,15 +1,19 @@
 """Static analysis of a truss."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 import kingpost as kp
+from kingpost.evaluator import Design, Responses
+from kingpost.pictures import Picture
 from kingpost_models.trusses.geometry import Array
 from kingpost_models.trusses.truss import Truss
+from kingpost_plugins.engines.opensees.truss_script import analysis_script
 from kingpost_plugins.evaluators.on_engine import OnEngine
+from kingpost_plugins.evaluators.truss_pictures import truss_pictures
 
 
 class TrussAnalysis(OnEngine):
@@ -23,6 +27,7 @@ class TrussAnalysis(OnEngine):
         monitor: Further responses, each the size of one displacement: `{"sag": (3, "y")}`. If one
             is named `displacement`, the largest at any node becomes `largest_displacement`.
         detail: Also give every node's displacements and every member's stress, with their signs.
+        units: Each response's unit, for tables and pictures.
     """
 
     def __init__(
@@ -34,6 +39,7 @@ class TrussAnalysis(OnEngine):
         hardening: float = 0.0,
         monitor: Mapping[str, tuple[Any, str]] | None = None,
         detail: bool = False,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(engine)
         if not 0 <= hardening < 1 or (hardening and not yielding):
@@ -46,15 +52,77 @@ class TrussAnalysis(OnEngine):
         if yielding:
             self.options["hardening"] = float(hardening)
         self.monitor = dict(monitor or {})
+        for name, place in self.monitor.items():
+            if not isinstance(place, tuple | list) or len(place) != 2:
+                raise kp.InputError(
+                    f"Monitor {name!r} takes a node and a direction, such as (3, 'y'), not {place!r}."
+                )
         self.detail = detail
+        self.units = dict(units or {})
 
     def compiles(self, model: Any) -> bool:
         return not self.options
 
     def analyse(self, model: Any) -> dict[str, Any]:
+        responses = self._responses(model)
+        if any(values.shape[-1] > 1 for values in responses.values()):
+            raise kp.InputError(
+                "The truss has an array where a number belongs. Give sections, modulus, density "
+                "and yield_stress as one value, or as one for each group."
+            )
         return {
             name: values.item() if values.ndim == 1 else values[:, 0]
-            for name, values in self._responses(model).items()
+            for name, values in responses.items()
+        }
+
+    def analyse_samples(
+        self, design: Design, drawn: Mapping[str, Array]
+    ) -> dict[str, Array] | None:
+        """Analyse all of a design's samples at once; None if they must go one at a time.
+
+        The study's model function is tried on the arrays of draws. It was perhaps not written for
+        that, so its truss must equal those that it gives for the first and last samples alone.
+        """
+        if self.options:
+            return None
+        try:
+            truss = self.build({**design, **drawn})
+        except kp.InputError:
+            raise
+        except Exception:
+            return None
+        for sample in (0, -1):
+            alone = self.build({**design, **{name: float(v[sample]) for name, v in drawn.items()}})
+            if not truss.has_sample(sample, alone):
+                return None
+        return self._responses(truss)
+
+    def pictures(self, design: Design, responses: Responses) -> list[Picture]:
+        return truss_pictures(self.build(design), responses, self.constraints)
+
+    def export(self, design: Design) -> str:
+        return self.export_analysis([design]) + "\n\nprint(json.dumps(analyse(INPUTS[0])))\n"
+
+    def export_analysis(self, designs: Sequence[Design]) -> str:
+        """Return a script that defines `analyse(inputs)`, and the `INPUTS` of these designs."""
+        nominal = self.build(designs[0])
+        trusses = [nominal, *map(self._built_if_possible, designs[1:])]
+        monitors = self._monitors(nominal)
+        return analysis_script(trusses, monitors=monitors, detail=self.detail, **self.options)
+
+    def _built_if_possible(self, sample: Design) -> Truss | None:
+        try:
+            return self.build(sample)
+        except kp.InputError:
+            return None
+
+    def _monitors(self, truss: Truss) -> dict[str, int]:
+        """Return the place of each monitored displacement among those of all nodes."""
+        topology = truss.geometry.topology
+        return {
+            name: topology.row(node, f"Monitor {name!r}") * topology.dimension
+            + topology.axis(axis, f"Monitor {name!r}")
+            for name, (node, axis) in self.monitor.items()
         }
 
     def _responses(self, truss: Truss) -> dict[str, Array]:
@@ -71,10 +139,8 @@ class TrussAnalysis(OnEngine):
             "weight": geometry.group_lengths @ (truss.densities * truss.areas),
             largest: moved.max(axis=0),
         }
-        for name, (node, axis) in self.monitor.items():
-            where = f"Monitor {name!r}"
-            row = topology.row(node, where) * topology.dimension + topology.axis(axis, where)
-            responses[name] = moved[row]
+        for name, place in self._monitors(truss).items():
+            responses[name] = moved[place]
         responses.update(stress=stresses.max(axis=0), stresses=stresses)
         if truss.yield_stresses is not None:
             responses["stress_ratio"] = (stresses / truss.yield_stresses).max(axis=0)

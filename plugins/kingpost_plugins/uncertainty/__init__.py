@@ -1,0 +1,5 @@
+"""Random variables, and the reliability of a design."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
