@@ -32,13 +32,13 @@ def apply_gravity(system: System, tolerance: float) -> bool:
 
 @kernel
 def find_flexibility(system: System, nodes: np.ndarray, flexibility: np.ndarray) -> None:
-    """Fill in these nodes' sway under a unit force on each: elastic members, with P-Δ."""
+    """Fill row i with the nodes' sway under a unit force on the i-th: elastic, with P-Δ."""
     for index in range(len(system.members)):
         member = system.members[index]
         for row in range(3):
             put(member.law, row, get(member.elastic, row))
     prepare(system, Equation(0.0, 0.0, 0.0, np.int64(-1)))
-    for row in range(len(nodes)):
+    for row in range(len(flexibility)):
         for index in range(len(system.nodes)):
             put(system.step, index, quad(index == nodes[row], 0, 0, 0))
         solve(system.matrix, system.step)
@@ -47,55 +47,56 @@ def find_flexibility(system: System, nodes: np.ndarray, flexibility: np.ndarray)
 
 
 @inner
-def _push_to(system: System, equation: Equation, target: float) -> float:
-    """Take one step, in parts if need be. Return the gain in the load factor, or NaN."""
+def _push_to(system: System, equation: Equation, target: float) -> tuple[bool, float]:
+    """Take one step, in parts if need be. Say if it arrived, and give the gain in the factor."""
     start = system.nodes[equation.control].displacement[0]
     done, size, gain = 0, _PARTS, 0.0
-    while done < _PARTS:
+    while done < _PARTS and size:
         for index in range(len(system.nodes)):
             put(system.nodes[index].last_load, 0, get(system.nodes[index].load, 0))
         part = equilibrate(system, equation, start + (target - start) * (done + size) / _PARTS)
-        if not np.isnan(part):
+        if np.isnan(part):
+            for index in range(len(system.nodes)):
+                put(system.nodes[index].load, 0, get(system.nodes[index].last_load, 0))
+            revert(system)
+            prepare(system, equation)
+            size //= 2
+        else:
             commit(system)
             done, gain = done + size, gain + part
-            continue
-        if size == 1:
-            return np.nan
-        size //= 2
-        for index in range(len(system.nodes)):
-            put(system.nodes[index].load, 0, get(system.nodes[index].last_load, 0))
-        revert(system)
-        prepare(system, equation)
-    return gain
+    return done == _PARTS, gain
 
 
 @kernel
 def push_through(
     system: System,
+    factor: float,
     control: int,
     tolerance: float,
     targets: np.ndarray,
     floors: np.ndarray,
     states: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-) -> int:
-    """Push the control node to each target, and return how many were reached.
+) -> tuple[int, float]:
+    """Push the control node to each target. Return how many it reached, and the last load factor.
 
-    `states` receives each step's gain in the factor, the floors' sway, and the members' q and vp.
+    `states` receives each step's factor, the floors' sway, and the members' q and vp.
     """
-    gains, sways, forces, plastic = states
+    factors, sways, forces, plastic = states
     equation = Equation(0.0, 0.0, tolerance, control)
     prepare(system, equation)
     for step in range(len(targets)):
-        gains[step] = _push_to(system, equation, targets[step])
-        if np.isnan(gains[step]):
-            return step
+        arrived, gain = _push_to(system, equation, targets[step])
+        factor += gain
+        if not arrived:
+            return step, factor
+        factors[step] = factor
         for floor in range(len(floors)):
             sways[step, floor] = system.nodes[floors[floor]].displacement[0]
         for index in range(len(system.members)):
             member, row = system.members[index], step * len(system.members) + index
             put(forces, row, get(member.forces, 0))
             put(plastic, row, get(member.plastic, 0))
-    return len(targets)
+    return len(targets), factor
 
 
 @inline

@@ -4,6 +4,7 @@ Numba's own cache notices a change to a kernel's file but not to the kernels tha
 lets every worker of a first run compile the same thing. `kernel` mends both.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -18,6 +19,9 @@ import platformdirs
 from filelock import FileLock
 from numba.core import caching
 
+from kingpost.errors import InputError
+from kingpost.workers.process import off_the_clock
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A division by zero gives inf or NaN, which the solvers test for; so NaN must stay meaningful,
@@ -28,16 +32,20 @@ _SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, at its first call, unless the cache has it."""
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "The compiled engine needs numba to compile: unset NUMBA_DISABLE_JIT, or use "
+            "engine=opensees."
+        )
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     folder = cache_folder(Path(function.__code__.co_filename))
-    if folder is None or numba.config.DISABLE_JIT:
-        return cast(Function, dispatcher)
-    dispatcher._cache = _Cache(function)
+    if folder:
+        dispatcher._cache = _Cache(function)
     load_or_compile = dispatcher.compile
 
     def compile_alone(signature: Any) -> Any:
         # Whoever waited for the lock finds the kernel in the cache.
-        with _lock(folder):
+        with off_the_clock(), _lock(folder) if folder else contextlib.nullcontext():
             return load_or_compile(signature)
 
     dispatcher.compile = compile_alone

@@ -19,12 +19,13 @@ from kingpost_plugins.engines.interface import (
 )
 
 from .assembly import System
-from .integrators import FLOOR, apply_gravity, find_flexibility, push_through, shake_through
+from .integrators import FLOOR, apply_gravity, push_through, shake_through
+from .modes import lateral_modes
 from .system import fresh, skeleton, unloaded_system
 
 # The unbalanced force that may remain, over the shear that yields the weakest member.
 _STATIC_TOLERANCE = 1e-6
-_DYNAMIC_TOLERANCE = 1e-3
+_DYNAMIC_TOLERANCE = 3e-3
 
 
 def open_structure(model: Any) -> "CompiledStructure":
@@ -69,31 +70,16 @@ class CompiledStructure:
 
     @cached_property
     def _modes(self) -> Modes:
-        """Solve the eigenproblem on the flexibility of the swaying masses, which is exact."""
-        system = fresh(self._loaded)
-        masses = system.nodes["mass"][:, 0]
-        massed = np.flatnonzero(masses)
-        # A floor's reference node need not have mass.
-        nodes = np.concatenate([massed, self._floors[masses[self._floors] == 0]])
-        flexibility = np.empty((len(nodes), len(nodes)))
-        find_flexibility(system, nodes, flexibility)
-        roots = np.sqrt(masses[massed])
-        scaled = flexibility[:, : len(massed)] * roots
-        values, vectors = np.linalg.eigh(roots[:, None] * scaled[: len(massed)])
-        if values[0] <= 0:
-            raise kp.Infeasible("The frame buckles under its gravity loads.")
-        lowest = slice(None, -len(self._floors) - 1, -1)
-        shapes = (scaled[(nodes == self._floors[:, None]).argmax(axis=1)] @ vectors[:, lowest]).T
-        return Modes(2 * np.pi * np.sqrt(values[lowest]), shapes / shapes[:, -1:])
+        return lateral_modes(self.frame, fresh(self._loaded), self._places)
 
     def modes(self, count: int) -> Modes:
         return Modes(self._modes.periods[:count].copy(), self._modes.shapes[:count].copy())
 
-    def push(self, forces: Array, *, control: int = -1) -> "CompiledPush":
+    def push(self, forces: Array) -> "CompiledPush":
         system = fresh(self._loaded)
         per_mass = (np.asarray(forces, float) / self.masses)[self.frame.layout.node_floors]
         system.nodes["pattern"][self._places, 0] = per_mass * self.frame.node_masses
-        return CompiledPush(system, self._floors, self._rest, control)
+        return CompiledPush(system, self._floors, self._rest)
 
     def shake(
         self,
@@ -131,23 +117,19 @@ class CompiledStructure:
 class CompiledPush:
     """A push that goes on from where it stopped."""
 
-    def __init__(self, system: System, floors: np.ndarray, rest: Array, control: int) -> None:
-        self._system, self._floors, self._rest, self._control = system, floors, rest, control
-        self._factor, self._ended = 0.0, False
+    def __init__(self, system: System, floors: np.ndarray, rest: Array) -> None:
+        self._system, self._floors, self._rest, self._factor = system, floors, rest, 0.0
 
-    def advance(self, targets: Array) -> States:
-        goals = np.array([] if self._ended else targets, float) + self._rest[self._control]
-        gains, sways = np.empty(len(goals)), np.empty((len(goals), len(self._floors)))
+    def advance(self, targets: Array, control: int = -1) -> States:
+        goals = np.asarray(targets, float) + self._rest[control]
+        factors, sways = np.empty(len(goals)), np.empty((len(goals), len(self._floors)))
         forces, plastic = np.empty((2, len(goals), len(self._system.members), 4))
-        node, states = int(self._floors[self._control]), (gains, sways, forces, plastic)
-        reached = push_through(self._system, node, _STATIC_TOLERANCE, goals, self._floors, states)
-        self._ended |= reached < len(goals)
-        factors = self._factor + np.cumsum(gains[:reached])
-        if reached:
-            self._factor = factors[-1]
-        return States(
-            factors, sways[:reached] - self._rest, forces[:reached, :, :3], plastic[:reached, :, :3]
+        node, states = int(self._floors[control]), (factors, sways, forces, plastic)
+        count, self._factor = push_through(
+            self._system, self._factor, node, _STATIC_TOLERANCE, goals, self._floors, states
         )
+        moved = sways[:count] - self._rest
+        return States(factors[:count], moved, forces[:count, :, :3], plastic[:count, :, :3])
 
 
 def _energies(before: System, after: System, work: Array, plastic: float) -> Energy:
