@@ -56,6 +56,8 @@ def kingpost_evaluators() -> Factories:
         {
             "robust": "robust:Robust",
             "truss": "truss:TrussAnalysis",
+            "pushover": "static.pushover:Pushover",
+            "mpa": "static.mpa:MPA",
             "time-history": "dynamic.time_history:TimeHistory",
             "ida": "dynamic.ida:IDA",
         },
@@ -91,6 +93,7 @@ def kingpost_studies() -> Factories:
             "bridge": "bridge:study",
             "ten-bar": "ten_bar:study",
             "twenty-five-bar": "twenty_five_bar:study",
+            "nine-storey": "nine_storey:study",
             "five-storey": "five_storey:study",
         },
     )
@@ -133,5 +136,7 @@ def kingpost_commands() -> Factories:
         "kingpost_plugins.commands",
         {
             "reliability": "reliability:command",
+            "record": "record:command",
+            "ida": "ida:command",
         },
     )

@@ -141,7 +141,7 @@ class History:
 class Push(Protocol):
     """A static push under displacement control. It ends when any other analysis starts."""
 
-    def advance(self, targets: Array, control: int = -1) -> States:
+    def advance(self, targets: Array, *, control: int = -1) -> States:
         """Go on from the last state, with one step to each displacement of floor `control`.
 
         Returns a state for each target that was reached: fewer if the solver gave up. The push

@@ -2,26 +2,10 @@
 
 from kingpost_models import Frame
 from kingpost_plugins.engines.opensees.frame_model import commands
+from kingpost_plugins.engines.opensees.script_imports import IMPORTS
 
 #: The arguments of each material that are proportional to its strength.
 _STRENGTHS = {"Steel01": (2,), "ElasticPP": (3, 4)}
-
-_IMPORTS = """\
-import ctypes
-import glob
-import importlib.util
-import json
-
-import numpy as np
-
-# The Linux wheel of OpenSeesPy ships a BLAS that it does not always find.
-wheel = importlib.util.find_spec("openseespylinux")
-for folder in wheel.submodule_search_locations if wheel else []:
-    for library in glob.glob(folder + "/lib/libblas.so.3"):
-        ctypes.CDLL(library)
-
-import openseespy.opensees as ops
-"""
 
 _GRAVITY = '''
 def set_up(analysis, *integrator):
@@ -88,7 +72,7 @@ def model_source(frame: Frame) -> str:
         node + 1: (mass, int(layout.node_floors[node])) for node, mass in enumerate(masses) if mass
     }
     lines = [
-        _IMPORTS,
+        IMPORTS + "import numpy as np\n",
         "# Units are N, m, kg and s. The sections of the member groups:",
         *(f"#   {group!r}: {frame.sections[group].name!r}" for group in layout.groups),
         f"FLOOR_NODES = {(layout.floor_nodes + 1).tolist()}",

@@ -36,7 +36,7 @@ class OpenSeesPush:
             load[floors.direction - 1] = force
             ops.load(node, *load)
 
-    def advance(self, targets: Array, control: int = -1) -> States:
+    def advance(self, targets: Array, *, control: int = -1) -> States:
         if not self.is_live():
             raise RuntimeError("This push ended when another analysis started.")
         factors, displacements, rows = [], [], []

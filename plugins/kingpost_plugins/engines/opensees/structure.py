@@ -43,7 +43,7 @@ class OpenSeesStructure:
         direction: The axis of the push or the shaking, counted from 1.
         vertical: The vertical axis; by default the last.
         base: The base's coordinate; by default that of the highest support below the first floor.
-        constraints: OpenSees' constraint handler.
+        constraints: OpenSees' constraint handler, and its arguments.
         system: OpenSees' solver. The default does not need a symmetric stiffness.
     """
 
@@ -59,7 +59,7 @@ class OpenSeesStructure:
         *,
         vertical: int | None = None,
         base: float | None = None,
-        constraints: str = "Transformation",
+        constraints: tuple[Any, ...] = ("Transformation",),
         system: str = "BandGeneral",
     ) -> None:
         self.build, self.constraints, self.system = build, constraints, system
@@ -132,7 +132,7 @@ class OpenSeesStructure:
 
     def _set_up(self, analysis: str, *integrator: Any) -> None:
         ops.wipeAnalysis()
-        ops.constraints(self.constraints)
+        ops.constraints(*self.constraints)
         ops.numberer("RCM")
         ops.system(self.system)
         use_newton(("NormDispIncr", 1.0))
@@ -146,7 +146,7 @@ class FrameStructure(OpenSeesStructure):
     def __init__(self, frame: Frame) -> None:
         self.frame, self.members = frame, FrameMembers(frame)
         model = list(commands(frame))
-        self.build, self.constraints, self.system = lambda: _run(model), "Plain", "ProfileSPD"
+        self.build, self.constraints, self.system = lambda: _run(model), ("Plain",), "ProfileSPD"
         self.floors = frame_floors(frame)
 
     def modes(self, count: int) -> Modes:

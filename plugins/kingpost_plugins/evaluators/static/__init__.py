@@ -1,0 +1,1 @@
+"""The nonlinear static procedures: pushover and modal pushover analysis."""

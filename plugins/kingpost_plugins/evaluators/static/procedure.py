@@ -1,0 +1,204 @@
+"""What pushover and modal pushover share: their stages, checks and responses."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+import kingpost as kp
+import kingpost_records as kr
+from kingpost.errors import unknown
+from kingpost.evaluator import Design, Responses
+from kingpost_models import Frame
+from kingpost_plugins.engines.interface import Array, Modes, States, Structure, hinge_ductilities
+from kingpost_plugins.evaluators.on_engine import OnEngine
+from kingpost_plugins.evaluators.static import gb50017, pictures
+from kingpost_plugins.evaluators.static.bilinear import Bilinear
+from kingpost_plugins.evaluators.static.capacity_curve import State
+from kingpost_plugins.evaluators.static.capacity_spectrum import effective_damping
+from kingpost_plugins.evaluators.static.demand import Demand, choose_demand
+from kingpost_plugins.evaluators.static.performance_point import Oscillator, performance_point
+
+#: The storey drift ratio allowed at each performance level: Table 1 of Liang et al. (2015).
+DRIFT_LIMITS = MappingProxyType({"OP": 0.0065, "IO": 0.01, "LS": 0.02, "CP": 0.061})
+#: The load factor of GB 50011 on the frequent earthquake.
+FREQUENT_FACTOR = 1.3
+#: The signs of (N, Mi, Mj) that bound a member's checks when only their sizes are known.
+ENVELOPE = np.array([(-1.0, 1.0, 1.0), (-1.0, -1.0, -1.0), (1.0, 1.0, 1.0), (1.0, -1.0, -1.0)])
+_STORED_POINTS = 30
+
+
+class StaticProcedure(OnEngine):
+    """Pushes one or more equivalent oscillators to their performance points, and combines them."""
+
+    confirmed = ("period", "roof_displacement", "base_shear", "drift")
+    #: How many modes are pushed.
+    modes = 1
+
+    def __init__(
+        self,
+        *,
+        spectrum: Any,
+        demand: str,
+        records: Any,
+        hazards: Mapping[str, Any] | None,
+        behaviour: str,
+        frequent: Any,
+        member_forces: str,
+        unbraced_length: float | None,
+        instability: float,
+        engine: Any,
+    ) -> None:
+        super().__init__(engine)
+        #: The demands, by the suffix of their responses.
+        self.demands: dict[str, Demand] = {"": choose_demand(demand, spectrum, records, behaviour)}
+        if not isinstance(hazards, Mapping | None):
+            raise kp.InputError("hazards maps a name to a spectrum, as in {'CP': spectrum}.")
+        for name, hazard in (hazards or {}).items():
+            given = (None, hazard) if demand == "sdof" else (hazard, None)
+            self.demands[f"_{name}"] = choose_demand(demand, *given, behaviour)
+        if member_forces not in ("frequent", "performance"):
+            raise unknown("member_forces", member_forces, ("frequent", "performance"))
+        for name, value in (("unbraced_length", unbraced_length), ("instability", instability)):
+            if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+                raise kp.InputError(f"{name} must be a positive number, not {value!r}.")
+        self.frequent = None if frequent is None else kr.design_spectrum(frequent)
+        self.behaviour, self.member_forces = behaviour, member_forces
+        self.unbraced_length, self.instability = unbraced_length, instability
+        self.units = {"weight": "kg", "volume": "m³", "period": "s", "periods": "s"}
+        self.units |= {"spectral_displacement": "m", "spectral_acceleration": "m/s²"}
+        self.units |= {"capacity_displacements": "m", "capacity_base_shears": "N"}
+        self.units |= {"effective_mass": "kg"}
+        for suffix in self.demands:
+            self.units |= {f"roof_displacement{suffix}": "m", f"base_shear{suffix}": "N"}
+
+    def oscillators(self, structure: Structure, modes: Modes) -> Iterator[Oscillator]:
+        """Start each push in turn; the one before it then ends."""
+        raise NotImplementedError
+
+    def combine(self, values: Array, periods: Sequence[float]) -> Array:
+        """Return the size of a response from each oscillator's, which run along the first axis."""
+        raise NotImplementedError
+
+    def compiles(self, model: Any) -> bool:
+        return isinstance(model, Frame) and model.plasticity == "hinges"
+
+    def analyse(self, model: Any) -> Iterator[dict[str, Any]]:
+        structure = self.engine.open(model)
+        modes = structure.modes(self.modes)
+        yield {"period": float(modes.periods[0]), "periods": modes.periods}
+        gravity, members = structure.gravity(), self._resistances(model)
+        periods: list[float] = []
+        frequent: list[Array] = []
+        states: dict[str, list[State]] = {suffix: [] for suffix in self.demands}
+        spectra: dict[str, Any] = {}
+        for oscillator in self.oscillators(structure, modes):
+            periods.append(oscillator.period)
+            if members and self.member_forces == "frequent":
+                # Each further mode raises the ratios, so early rejection can act on the first's.
+                frequent.append(self._frequent_forces(oscillator, gravity))
+                quake = self.combine(np.array(frequent), periods) * ENVELOPE[:, None]
+                yield _checked(model, members, gravity, quake)
+            for suffix, demand in self.demands.items():
+                point = performance_point(oscillator, demand)
+                states[suffix].append(oscillator.state(point.d))
+                spectra = spectra or self._spectra(oscillator, point)
+        responses = spectra
+        for suffix, reached in states.items():
+            found = self._responses(model, reached, periods, gravity)
+            responses |= {name + suffix: value for name, value in found.items()}
+        if members and self.member_forces == "performance":
+            changes = np.array([state.forces for state in states[""]]) - gravity.forces
+            if len(changes) > 1:
+                changes = self.combine(changes, periods) * ENVELOPE[:, None]
+            responses |= _checked(model, members, gravity, changes)
+        yield responses
+
+    def pictures(self, design: Design, responses: Responses) -> list[kp.Chart | kp.Drawing]:
+        limits = {each.response: each.limit for each in self.constraints}
+        return pictures.draw(self.build(design), self.demands, limits, responses)
+
+    def export(self, design: Design) -> str:
+        from kingpost_plugins.evaluators.static.export import script
+
+        frame = self.build(design)
+        return script(self, frame) if isinstance(frame, Frame) else super().export(design)
+
+    @staticmethod
+    def step(height: float, elastic_displacement: float) -> float:
+        """Return a push's step: a tenth of the elastic demand, but at most 0.05% roof drift."""
+        return min(height / 2000, max(elastic_displacement / 10, height / 1e6))
+
+    def _resistances(self, model: Any) -> gb50017.Resistances | None:
+        lacking = gb50017.missing_property(model) if isinstance(model, Frame) else "it is a script"
+        if not lacking:
+            return gb50017.resistances(model, self.unbraced_length)
+        if any(each.response in ("stress_ratio", "stress_ratios") for each in self.constraints):
+            raise kp.InputError(f"The model's members cannot be checked for stress: {lacking}.")
+        return None
+
+    def _frequent_forces(self, oscillator: Oscillator, gravity: States) -> Array:
+        """Return the factored elastic forces of the frequent earthquake."""
+        assert gravity.forces is not None
+        if self.frequent is None:
+            return np.zeros_like(gravity.forces[0])
+        state, reached = oscillator.elastic_state()
+        scale = FREQUENT_FACTOR * self.frequent.displacement(oscillator.period) / reached
+        return (state.forces - gravity.forces[0]) * scale
+
+    def _spectra(self, oscillator: Oscillator, point: Bilinear) -> dict[str, Any]:
+        """Return the first push's curve, thinned, and its performance point."""
+        curve, count = oscillator.curve, len(oscillator.curve.displacements)
+        kept = np.linspace(0, count - 1, min(count, _STORED_POINTS)).round().astype(int)
+        responses = {
+            "spectral_displacement": point.d,
+            "spectral_acceleration": point.a,
+            "capacity_displacements": np.take(curve.displacements, kept),
+            "capacity_base_shears": np.take(curve.base_shears, kept),
+            "participation": oscillator.participation,
+            "effective_mass": oscillator.mass,
+        }
+        if self.demands[""].method == "csm":
+            responses["effective_damping"] = effective_damping(point.loop, self.behaviour) / 100
+        return responses
+
+    def _responses(
+        self, model: Any, states: list[State], periods: list[float], gravity: States
+    ) -> dict[str, Any]:
+        rows = np.array(
+            [(state.displacements[-1], state.base_shear, *state.drifts) for state in states]
+        )
+        sizes = self.combine(rows, periods)
+        responses = {
+            "roof_displacement": float(sizes[0]),
+            "base_shear": float(sizes[1]),
+            "drift": float(sizes[2:].max()),
+            "drifts": sizes[2:],
+        }
+        if gravity.plastic is not None:
+            plastic = states[0].plastic
+            if len(states) > 1:
+                changes = np.array([state.plastic for state in states]) - gravity.plastic
+                plastic = np.abs(gravity.plastic[0]) + self.combine(changes, periods)
+            assert plastic is not None
+            ductilities = hinge_ductilities(model, plastic).ravel()
+            responses |= {
+                "ductility": float(ductilities.max()),
+                "ductilities": ductilities.round(3),
+            }
+        return responses
+
+
+def _checked(
+    frame: Frame, members: gb50017.Resistances, gravity: States, quake: Array
+) -> dict[str, Any]:
+    """Check the members under gravity, and under gravity with each of the earthquake's forces."""
+    assert gravity.forces is not None
+    cases = np.concatenate([gravity.forces, gravity.forces + quake])
+    by_group = np.zeros(len(frame.layout.groups))
+    ratios = gb50017.stress_ratios(members, cases, np.arange(len(cases)) > 0)
+    np.maximum.at(by_group, frame.layout.grouping, ratios)
+    return {"stress_ratio": float(by_group.max()), "stress_ratios": by_group}

@@ -1,0 +1,106 @@
+"""Pushover analysis under one pattern of lateral forces."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from kingpost.errors import InputError, unknown
+from kingpost_plugins.engines.interface import Array, Modes, Structure
+from kingpost_plugins.evaluators.static.capacity_curve import CapacityCurve
+from kingpost_plugins.evaluators.static.performance_point import Oscillator
+from kingpost_plugins.evaluators.static.procedure import StaticProcedure
+
+_PATTERNS = ("modal", "uniform", "triangular")
+
+
+class Pushover(StaticProcedure):
+    """Roof displacement, drifts, hinge ductilities and member checks at the performance point.
+
+    Args:
+        spectrum: The design spectrum, or its text, such as "ec8:ag=0.3:ground=C".
+        demand: `csm` (ATC-40), `coefficient` (FEMA 356), `n2` (Eurocode 8), or `sdof`.
+        records: The ground motions of `sdof`, in place of a spectrum.
+        hazards: Further spectra (records for `sdof`) to check from the same push. Their names
+            end their responses: {"CP": ...} gives `drift_CP`.
+        pattern: `modal`, `uniform`, `triangular`, or the floors' forces, in any proportion.
+        direction: 1 pushes along the model's axis, and -1 against it.
+        behaviour: The structural behaviour type of ATC-40: A, B or C.
+        frequent: The spectrum under which members are checked, besides gravity alone.
+        member_forces: `performance` checks them at the performance point instead.
+        unbraced_length: How far apart beams are held sideways; by default, all along.
+        instability: The storey drift ratio at which the capacity curve ends.
+    """
+
+    def __init__(
+        self,
+        *,
+        spectrum: Any = None,
+        demand: str = "csm",
+        records: Sequence[str] | Any = None,
+        hazards: Mapping[str, Any] | None = None,
+        pattern: str | Sequence[float] = "modal",
+        direction: int = 1,
+        behaviour: str = "B",
+        frequent: Any = None,
+        member_forces: str = "frequent",
+        unbraced_length: float | None = None,
+        instability: float = 0.1,
+        engine: Any = "opensees",
+    ) -> None:
+        super().__init__(
+            spectrum=spectrum, demand=demand, records=records, hazards=hazards,
+            behaviour=behaviour, frequent=frequent, member_forces=member_forces,
+            unbraced_length=unbraced_length, instability=instability, engine=engine,
+        )  # fmt: skip
+        if direction not in (1, -1):
+            raise InputError(f"A push's direction is 1 or -1, not {direction!r}.")
+        self.pattern, self.direction = _checked_pattern(pattern), direction
+
+    def curve(self, model: Any) -> CapacityCurve:
+        """Start the push of a model. The curve goes as far as its `at` and `extend` ask."""
+        structure = self.engine.open(model)
+        return next(self.oscillators(structure, structure.modes(1))).curve
+
+    def oscillators(self, structure: Structure, modes: Modes) -> Iterator[Oscillator]:
+        masses, heights, period = structure.masses, structure.heights, float(modes.periods[0])
+        profile = self.profile(masses, heights, modes.shapes[0])
+        # Eurocode 8 takes the displacements to follow the pattern; the others, the first mode.
+        shape = profile if self.demands[""].method == "n2" else modes.shapes[0]
+        participation = float(masses @ shape / (masses @ shape**2))
+        step = self.step(heights[-1], participation * self.demands[""].elastic(period))
+        forces = self.direction * masses * profile
+        curve = CapacityCurve(structure, forces, step, drift_limit=self.instability)
+        yield Oscillator(curve, participation, participation * float(masses @ shape), period)
+
+    def profile(self, masses: Array, heights: Array, mode: Array) -> Array:
+        """Return each floor's force over its mass, with the roof's equal to 1."""
+        if isinstance(self.pattern, str):
+            named = {"modal": mode, "uniform": np.ones_like(mode), "triangular": heights}
+            return named[self.pattern] / named[self.pattern][-1]
+        if len(self.pattern) != len(masses):
+            raise InputError(
+                f"The pattern has {len(self.pattern)} forces, but the model has {len(masses)} floors."
+            )
+        profile = np.array(self.pattern) / masses
+        return profile / profile[-1]
+
+    def combine(self, values: Array, periods: Sequence[float]) -> Array:
+        return np.abs(values[0])
+
+
+def _checked_pattern(pattern: Any) -> str | tuple[float, ...]:
+    if isinstance(pattern, str):
+        if pattern not in _PATTERNS:
+            raise unknown("load pattern", pattern, _PATTERNS)
+        return pattern
+    try:
+        forces = tuple(float(force) for force in np.atleast_1d(pattern))
+    except (TypeError, ValueError):
+        forces = ()
+    if not (forces and all(0 <= force < np.inf for force in forces) and forces[-1] > 0):
+        raise InputError(
+            f"A pattern is {', '.join(_PATTERNS)}, or a force for each floor from the first up, "
+            f"none negative and the roof's positive; not {pattern!r}."
+        )
+    return forces
