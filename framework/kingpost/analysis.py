@@ -8,7 +8,7 @@ import numpy as np
 
 from kingpost.encoding import Code, Encoding
 from kingpost.errors import Infeasible, InputError, NotConverged
-from kingpost.evaluator import Design, Evaluator, Responses, build_model, stages
+from kingpost.evaluator import Design, Evaluator, Responses, build_model, respond, stages
 from kingpost.failure import ends_the_run, explain, users_traceback
 from kingpost.handler import ConstraintHandler
 from kingpost.outcome import Outcome
@@ -81,7 +81,7 @@ class Analysis:
         known, model = self.screened(design)
         verdict.add(known)
         plain = type(evaluator).__call__ is Evaluator.__call__  # so the model is built once
-        given = evaluator.analyse(model) if plain else evaluator(design)
+        given = respond(evaluator, model) if plain else evaluator(design)
         for stage, responses in enumerate(stages(lambda _: given, design), 1):
             verdict.add(responses)
             if responses is not given and not self.handler.proceed(verdict.excesses, stage):

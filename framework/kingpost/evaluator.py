@@ -45,7 +45,7 @@ class Evaluator:
         return build_model(self.model, design)
 
     def __call__(self, design: Design) -> Stages:
-        return self.analyse(self.build(design))
+        return respond(self, self.build(design))
 
     def analyse(self, model: Any) -> Stages:
         """Return the responses of a model, or yield them stage by stage, cheap to dear."""
@@ -74,6 +74,14 @@ class Evaluator:
 def build_model(model: Any, design: Design) -> Any:
     """Return one design's model, from a function or from an object with `for_design`."""
     return getattr(model, "for_design", model)(design)
+
+
+def respond(evaluator: Evaluator, model: Any) -> Stages:
+    """Return a model's analysis. Responses that the model gives itself join the first stage."""
+    if not hasattr(model, "responses"):
+        return evaluator.analyse(model)
+    own, analysed = model.responses(), stages(evaluator.analyse, model)
+    return ({**own, **stage} if index == 0 else stage for index, stage in enumerate(analysed))
 
 
 def stages(evaluator: Callable[[Any], Stages], design: Any) -> Iterator[Responses]:

@@ -36,7 +36,7 @@ def explain(error: BaseException) -> str:
 def users_traceback(error: BaseException) -> str:
     """Return the traceback without the framework's own frames; none for a deliberate error."""
     if isinstance(error, KingpostError):
-        return ""
+        return "" if error.__cause__ is None else users_traceback(error.__cause__)
     report = traceback.TracebackException.from_exception(error)
     theirs = [frame for frame in report.stack if not frame.filename.startswith(_FRAMEWORK)]
     report.stack = traceback.StackSummary.from_list(theirs or report.stack)

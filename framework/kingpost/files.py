@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from kingpost.report.page import render
+
 if TYPE_CHECKING:
     from kingpost.result import Result
 
@@ -16,6 +18,7 @@ def write_files(result: "Result", folder: Path) -> Path:
     write_csv(result.front, folder / "front.csv")
     write_csv(result.designs, folder / "designs.csv")
     _replace(folder / "summary.json", json.dumps(result.summary, indent=2) + "\n")
+    _replace(folder / "report.html", render(result))
     return folder / "report.html"
 
 

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True)
@@ -78,3 +78,22 @@ def _rounded(value: Any) -> Any:
     if isinstance(value, list):
         return [_rounded(each) for each in value]
     return float(f"{value:.5g}") if isinstance(value, float) else value
+
+
+def flattened(points: ArrayLike) -> NDArray[np.float64]:
+    """Return points on the page: those in space are seen from slightly above and to one side."""
+    points = np.asarray(points, float)
+    if points.shape[-1] == 2:
+        return points
+    turn, tilt = np.radians(28), np.radians(16)
+    across = [np.cos(turn), np.sin(turn), 0]
+    up = [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]
+    return points @ np.array([across, up]).T
+
+
+def flat_drawing(drawing: Drawing) -> Drawing:
+    """Return a drawing whose nodes and marks are plane, and arrays."""
+    nodes = np.asarray(drawing.nodes, float)
+    marks = np.reshape([] if drawing.marks is None else drawing.marks, (-1, nodes.shape[1] + 1))
+    flat_marks = np.column_stack([flattened(marks[:, :-1]), marks[:, -1]])
+    return dataclasses.replace(drawing, nodes=flattened(nodes), marks=flat_marks)

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,12 +12,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from kingpost import choosing
+from kingpost.constraints import Constraint
+from kingpost.convergence import convergence_chart
 from kingpost.errors import InputError
 from kingpost.front import front_of, nearest_misses
 from kingpost.outcome import Outcome
+from kingpost.pictures import from_plain
 from kingpost.store import Store
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from kingpost.study import Study
 
 
@@ -137,6 +143,66 @@ class Result:
             columns[f"{name}_response" if taken else name] = values
         index = pd.Index([each.number for each in outcomes], dtype=int, name="design")
         return pd.DataFrame(columns | closing, index=index)
+
+    def knee(self) -> pd.Series:
+        """Return the design at the front's bend, beyond which a gain costs more than it gives."""
+        return self.design(choosing.knee(self))
+
+    def best(self, objective: str | None = None, *, limits: Iterable[Constraint] = ()) -> pd.Series:
+        """Return the feasible design that is best in one objective, within further limits.
+
+        The default is the first objective that has no limit.
+        """
+        return self.design(choosing.best(self, objective, limits))
+
+    def weighted(self, weights: Mapping[str, float]) -> pd.Series:
+        """Return the front's best compromise, given how much each objective matters."""
+        return self.design(choosing.weighted(self, weights))
+
+    def export(self, design: int) -> str:
+        """Return a stand-alone OpenSeesPy script that reproduces a design's analysis."""
+        from kingpost.exporting import reload_study
+
+        row = self.design(design)
+        return (self._study or reload_study(self._meta)).export(row)
+
+    def plot_front(
+        self, x: str | None = None, y: str | None = None, *, mark: int | None = None
+    ) -> "Figure":
+        """Plot the front among all designs, on any two columns; `mark` is a design's number."""
+        from kingpost.figures import front_figure
+
+        return front_figure(self, x, y, mark)
+
+    def plot_parallel(self, *, mark: int | None = None) -> "Figure":
+        """Plot the front's objectives in parallel coordinates."""
+        from kingpost.figures import parallel_figure
+
+        return parallel_figure(self, mark)
+
+    def plot_progress(self) -> "Figure":
+        """Plot the hypervolume, or a single objective's best value, against analyses."""
+        from kingpost.figures import picture_figure
+
+        chart = convergence_chart(self)
+        if chart is None:
+            raise InputError("The run has no feasible design, so it has no progress to draw.")
+        return picture_figure(chart)
+
+    def plot_design(self, design: int) -> dict[str, "Figure"]:
+        """Return the pictures of a design of the front, by title."""
+        from kingpost.figures import picture_figure
+
+        with self._store() as store:
+            stored = store.pictures(self.design(design).name)
+            if not stored and store.pictured() and design not in self.front.index:
+                raise InputError(f"Design {design} is not on the front, so it has no pictures.")
+        return {plain["title"]: picture_figure(from_plain(plain)) for plain in stored}
+
+    def _repr_html_(self) -> str:
+        from kingpost.report.notebook import overview
+
+        return overview(self)
 
     def write(self, folder: str | os.PathLike[str] | None = None) -> Path:
         """Write the tables, the summary and the report; return the report's path."""

@@ -129,12 +129,17 @@ def kingpost_commands() -> Factories:
         {
             "run": "run:command",
             "evaluate": "evaluate:command",
+            "report": "results:report",
+            "choose": "results:choose",
+            "plot": "results:plot",
+            "export": "results:export",
             "studies": "listing:studies",
             "plugins": "listing:plugins",
         },
     ) | _within(
         "kingpost_plugins.commands",
         {
+            "new": "new:command",
             "reliability": "reliability:command",
             "record": "record:command",
             "ida": "ida:command",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3, ReferenceDirectionSurvival
 from pymoo.algorithms.moo.sms import SMSEMOA
@@ -21,7 +22,7 @@ def nsga2(*, pop_size: int = 100) -> Any:
 
 def nsga3(*, pop_size: int = 100) -> Any:
     """NSGA-III (Deb and Jain 2014): reference directions, for three objectives or more."""
-    return _on_indices(_NSGA3, pop_size, ref_dirs=None)
+    return _on_indices(_NSGA3, pop_size, ref_dirs=np.eye(2))
 
 
 def smsemoa(*, pop_size: int = 100) -> Any:

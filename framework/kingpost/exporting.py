@@ -1,0 +1,37 @@
+"""Getting a run's study back, to write one of its designs as a stand-alone script."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from kingpost.errors import InputError
+from kingpost.factory import Text
+from kingpost.fingerprint import differences, fingerprint
+from kingpost.loading import load
+from kingpost.study import Study
+
+
+def reload_study(meta: dict[str, Any]) -> Study:
+    """Load the study that a store names, unless it would now analyse its designs differently."""
+    if meta["source"] is None:
+        raise InputError(
+            "This run's study was made in Python, so only that can export its designs: "
+            "call study.export(result.design(number))."
+        )
+    options = {
+        name: Text(value) if name in meta["typed_options"] else value
+        for name, value in meta["options"].items()
+    }
+    directory = Path(meta["directory"])
+    with contextlib.chdir(directory if directory.is_dir() else "."):
+        study = load(meta["source"], **options)
+    now = fingerprint(study, meta["optimizer"], meta["seed"])
+    changes = differences(meta["fingerprints"][0], now)
+    for irrelevant in ("the optimiser", "the constraint handler"):
+        changes.pop(irrelevant, None)
+    if changes:
+        raise InputError(
+            f"{meta['source']} has changed since the run ({'; '.join(changes.values())}). Restore "
+            "it, or export from the study as it is: kp.load(...).export(result.design(number))."
+        )
+    return study

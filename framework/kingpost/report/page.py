@@ -1,0 +1,37 @@
+"""Filling the report's template. Users' text is escaped here, and set as text by the scripts."""
+
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+import jinja2
+from markupsafe import Markup
+
+from kingpost.account import causes, counts, duration, remarks
+from kingpost.outcome import to_json
+from kingpost.report.data import report_data
+
+if TYPE_CHECKING:
+    from kingpost.result import Result
+
+
+def _asset(name: str) -> str:
+    return files("kingpost.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def render(result: "Result") -> str:
+    data = report_data(result)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(_asset("report.html")).render(
+        result=result,
+        summary=result.summary,
+        counts=counts(result),
+        remarks=remarks(result),
+        causes=causes(result),
+        duration=duration,
+        shown=len(data["numbers"]),
+        listed=len(data["listed"]),
+        style=Markup(_asset("report.css")),
+        scripts=Markup("\n".join(map(_asset, ("axes.js", "pictures.js", "report.js")))),
+        # Without "<", no name can close the script element that holds the data.
+        data=Markup(to_json(data).replace("<", "\\u003c")),
+    )
