@@ -25,7 +25,7 @@ def check_sampler(sampler: Any) -> None:
         points = draw(*shape, seed=1)
         require(
             isinstance(points, np.ndarray) and points.shape == shape,
-            f"It must return an array of shape (count, dimensions): {shape}, not {np.shape(points)}.",
+            f"It must return an array of (count, dimensions): {shape}, not {np.shape(points)}.",
         )
         require(((points >= 0) & (points < 1)).all(), "Its numbers must lie in [0, 1).")
     count = 2048

@@ -37,7 +37,7 @@ def read(name: str, content: bytes) -> Source:
     source = Source(text, encoding)
     source.bindings["__file__"].add(name)
     _find_reads(source, table)
-    _Assignments(source).visit_block(tree, None, in_loop=False)
+    _Assignments(source, tree).visit_block(tree, None, in_loop=False)
     _find_files(source, tree)
     return source
 
@@ -57,8 +57,12 @@ def _find_reads(source: Source, table: symtable.SymbolTable, top: bool = True) -
 class _Assignments:
     """Finds the assignments to a module's variables, in `if` blocks and under `global` too."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, tree: ast.Module) -> None:
         self.source = source
+        self.outermost = set(tree.body)
+        for node in tree.body:
+            if isinstance(node, ast.If) and "__main__" in ast.unparse(node.test):
+                self.outermost.update(node.body)
         self.lines = source.text.split("\n")
         self.starts = [0, *itertools.accumulate(len(line) + 1 for line in self.lines)]
 
@@ -114,10 +118,10 @@ class _Assignments:
                 else:  # a = b = 1, or a, b = f(): the others keep the script's value
                     after = self.span(statement)[1]
                     edit = after, after, f"; {name} = {given}"
+                certain = statement in self.outermost
                 number = _number(part) if variable is target else None
-                formula = written if variable is target and _is_quantity(part) else ""
                 self.source.assignments.append(
-                    Assignment(name, statement.lineno, number, formula, edit)
+                    Assignment(name, statement.lineno, number, written, certain, edit)
                 )
 
 
@@ -151,15 +155,6 @@ def _number(node: ast.expr) -> int | float | None:
         return -number if number and isinstance(node.op, ast.USub) else number
     value = node.value if isinstance(node, ast.Constant) else None
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
-
-
-def _is_quantity(node: ast.expr) -> bool:
-    """Say whether this is a number times something, as in 12.0 * ft."""
-    while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
-        if _number(node.left) is not None:
-            return True
-        node = node.left
-    return False
 
 
 def _find_files(source: Source, tree: ast.Module) -> None:

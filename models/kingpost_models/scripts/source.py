@@ -28,8 +28,10 @@ class Assignment:
     line: int
     #: The value, if it is a plain number.
     number: int | float | None
-    #: The right-hand side as written, if it is a number times a unit or the like.
+    #: The right-hand side as written.
     formula: str
+    #: Whether it is outside any condition, loop or procedure.
+    certain: bool
     #: The span of text to replace, and with what, so that the design's value is assigned.
     edit: tuple[int, int, str]
 

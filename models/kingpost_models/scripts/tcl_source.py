@@ -22,7 +22,6 @@ DESIGN = "::kingpost::design"
 _LOOPS = {"for", "foreach", "while", "lmap"}
 #: Commands whose words in braces are data, so that a `set` in them is not an assignment.
 _DATA = {"set", "pset", "list", "lappend", "append", "puts", "array", "dict", "string"}
-_QUANTITY = re.compile(r"\[expr\s+\{?\s*-?[\d.]+(?:[eE][-+]?\d+)?\s*[*/][^\[\]\n]*\]")
 
 
 def read(name: str, content: bytes) -> Source:
@@ -48,6 +47,7 @@ class _Scope:
     procedure: str | None = None
     shared: set[str] = field(default_factory=set)
     in_loop: bool = False
+    in_braces: bool = False
     is_data: bool = False
 
     def top_level(self, name: str) -> str | None:
@@ -82,7 +82,9 @@ class _Reader:
 
     def descend(self, word: Word, inner: _Scope, scope: _Scope) -> None:
         if word.braced:
-            self.script(parse(self.text, word.start + 1, word.end - 1), inner)
+            self.script(
+                parse(self.text, word.start + 1, word.end - 1), replace(inner, in_braces=True)
+            )
         for part in word.parts:
             if isinstance(part, Variable):
                 self.note_read(part.name, scope)
@@ -160,7 +162,8 @@ class _Reader:
                 name,
                 self.line,
                 None if isinstance(number, str) else number,
-                written if _QUANTITY.fullmatch(written) else "",
+                written,
+                not scope.in_braces,
                 (value.start, value.end, given),
             )
         )

@@ -1,0 +1,112 @@
+"""Writing the first draft of a study around a user's script."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import kingpost as kp
+from kingpost.cli.tables import cell, print_table
+from kingpost_models.scripts.bundle import Bundle
+from kingpost_models.scripts.parameters import Parameter, parameters, results
+from kingpost_models.scripts.script import Script, read_script
+from kingpost_plugins.commands.new import fill, literal
+
+#: Names that are likely to be the size of a section, and those that are likely to be a cost.
+_SIZE = re.compile(
+    r"(A|As|I[xyz]*|[bdht][fw]?)(_?\d+|_\w+|(?i:col|beam|gir|bar|brace)\w*)?"
+    r"|(?i:\w*(area|depth|thick|inertia|(col|beam)_?width)\w*)"
+)
+_COUNT = re.compile(r"^(n|np|n[A-Z_]\w*|N\w*)$|(?i:num|count|bars|steps|it(e?r)|node|dof)")
+_COST = re.compile(r"(total_?)?(cost|weight|volume)", re.IGNORECASE)
+#: The storey heights up to which a model is probably in each system of units.
+_UNITS = ((7, "m", "N"), (50, "ft", "kip"), (240, "in", "kip"), (1000, "cm", "kN"))
+_PROBE_SECONDS = 20
+
+
+def study_from_script(script: Path, study: Path) -> str:
+    """List a script's parameters, and return the text of a study file that is to be at `study`."""
+    bundle = read_script(script)
+    found = parameters(bundle)
+    _require_parameters(bundle, found)
+    print(f"The numeric parameters of {cell(script)}:\n")
+    print_table(
+        ["name", "value", "set in"], [(p.name, p.value, f"{p.file}:{p.line}") for p in found]
+    )
+    if others := [cell(name) for name in bundle.files if name != bundle.main]:
+        print(f"\nThese files go with it: {', '.join(others)}.")
+    print()
+    varied = [each for each in found if each.value and _SIZE.fullmatch(each.name)]
+    varied = varied or [each for each in found if each.value and type(each.value) is float][:2]
+    varied = varied or found[:1]
+    assigned = [each.name for source in bundle.sources.values() for each in source.assignments]
+    listed = {each.name for each in found}
+    cost = next((n for n in assigned if _COST.fullmatch(n) and n not in listed), None)
+    outputs = [*results(bundle), *filter(None, [cost])]
+    values = {
+        "path": literal(Path(os.path.relpath(script, study.parent)).as_posix()),
+        "variables": "\n".join(_variable(each, each in varied) for each in found),
+        "outputs": ", ".join(map(literal, outputs)),
+        "cost": literal(cost or "cost"),
+        "cost_function": "" if cost else _stand_in_cost(varied),
+        "screen": "" if cost else "    screen=cost,\n",
+    }
+    calls = set().union(*(source.calls for source in bundle.sources.values()))
+    storeys = None if results(bundle) else _find_storeys(script)
+    if storeys is None and calls & {"analyze", "eigen"}:
+        return fill("script_as_evaluator.py", values)
+    nodes, height = storeys or ([], 3.0)
+    length, force = next((units for most, *units in _UNITS if height <= most), ("mm", "N"))
+    values |= {"floors": repr(nodes), "length": literal(length), "force": literal(force)}
+    return fill("script_as_model.py", values)
+
+
+def _require_parameters(bundle: Bundle, found: list[Parameter]) -> None:
+    if bundle.sources[bundle.main].calls & {"Study"}:
+        raise kp.InputError(f"{bundle.main} is a study already: run it, or copy the file.")
+    if not found:
+        example = "A = 10.0" if bundle.is_python else "set A 10.0"
+        raise kp.InputError(
+            f"{bundle.main} has no numeric parameters. Give what is to vary a name at the top "
+            f"level, as in `{example}`, and use that name in place of the number."
+        )
+
+
+def _variable(parameter: Parameter, varied: bool) -> str:
+    value = parameter.value
+    low, high = sorted((0.5 * value, 1.5 * value)) if value else (0, 1)
+    if isinstance(value, int) and _COUNT.search(parameter.name):
+        kind = f"kp.Integer({round(low) or min(value, 1)}, {round(high)})"
+    else:
+        kind = f"kp.Real({float(f'{low:.4g}')}, {float(f'{high:.4g}')})"
+    note = f"# {value:.6g} in line {parameter.line} of {cell(parameter.file)}"
+    return f"        {'' if varied else '# '}{literal(parameter.name)}: {kind},  {note}"
+
+
+def _stand_in_cost(varied: list[Parameter]) -> str:
+    own = ", ".join(f"{literal(each.name)}: {each.value or 1:.6g}" for each in varied)
+    return fill("stand_in_cost.py", {"own": own})
+
+
+def _find_storeys(script: Path) -> tuple[list[int], float] | None:
+    """Build the model in a worker; return its floors and a storey's height if it has them."""
+    probe = Script(script, floors=[0]).for_design({})
+    (found,) = kp.spread(_storeys_of, [probe], jobs=1, timeout=_PROBE_SECONDS)
+    return None if isinstance(found, Exception) else found
+
+
+def _storeys_of(model: Any) -> tuple[list[int], float] | None:
+    from kingpost.opensees import load
+
+    ops = load()
+    model.build()
+    tags = ops.getNodeTags()
+    base = min(ops.nodeCoord(tag)[-1] for tag in tags)
+    levels: dict[float, int] = {}
+    for tag in tags:
+        point = ops.nodeCoord(tag)
+        if len(point) > 1 and point[-1] > base and ops.nodeMass(tag)[0] > 1e-9:
+            levels.setdefault(round(point[-1] - base, 6), tag)
+    return (
+        ([levels[each] for each in sorted(levels)], max(levels) / len(levels)) if levels else None
+    )
