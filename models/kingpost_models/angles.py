@@ -14,7 +14,7 @@ _MOMENT = 1 - 5 * math.pi / 16 - _FILLET * _OFFSET**2
 _PRODUCT = 19 / 24 - math.pi / 4 - _FILLET * _OFFSET**2
 
 #: Leg: root radius and thicknesses, in mm. The toe radius is half the root radius.
-_SIZES = {
+_SIZES: dict[int, tuple[float, list[float]]] = {
     20: (3.5, [3]),
     25: (3.5, [3, 4]),
     30: (5, [3, 4]),
@@ -94,7 +94,7 @@ def _angle(name: str, b: Any, t: Any, radius: float, gap: Any) -> Angle:
     )
 
 
-def equal_angles() -> Catalogue:
+def equal_angles() -> Catalogue[Angle]:
     """Return the equal angles from L20×3 to L250×35."""
     return Catalogue(
         _angle(f"L{leg}×{t}", leg / 1000, t / 1000, radius / 1000, None)
@@ -103,11 +103,10 @@ def equal_angles() -> Catalogue:
     )
 
 
-def double_angles(*, gaps: tuple[float, ...] = (0.018, 0.020)) -> Catalogue:
+def double_angles(*, gaps: tuple[float, ...] = (0.018, 0.020)) -> Catalogue[Angle]:
     """Return each equal angle in pairs with these gaps: 2L100×10-20 has a gap of 20 mm."""
-    singles: list[Any] = list(equal_angles())
     return Catalogue(
         _angle(f"2{one.name}-{gap * 1000:g}", one.leg, one.thickness, one.root_radius, gap)
-        for one in singles
+        for one in equal_angles()
         for gap in gaps
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from kingpost.errors import InputError, unknown
 
@@ -32,20 +32,30 @@ def spelling(name: str) -> str:
     return name.casefold().replace("×", "x").replace(" ", "")
 
 
-class Catalogue(Sequence[Section]):
+Kind = TypeVar("Kind", bound=Section)
+
+
+class Catalogue(Sequence[Kind]):
     """Sections in ascending order of area, found by position or by name."""
 
-    def __init__(self, sections: Iterable[Section]) -> None:
+    def __init__(self, sections: Iterable[Kind]) -> None:
         self.sections = tuple(sorted(sections, key=lambda section: section.area))
         self._by_name: dict[str, Section] = {}
         for section in self.sections:
             if self._by_name.setdefault(spelling(section.name), section) is not section:
                 raise InputError(f"The catalogue lists {section.name!r} twice: rename one.")
 
+    def __repr__(self) -> str:
+        ends = f": {self.sections[0]} to {self.sections[-1]}" if self.sections else ""
+        return f"<Catalogue of {len(self)} sections{ends}>"
+
+    def __contains__(self, item: object) -> bool:
+        return spelling(item) in self._by_name if isinstance(item, str) else item in self.sections
+
     def __len__(self) -> int:
         return len(self.sections)
 
-    def __iter__(self) -> Iterator[Section]:
+    def __iter__(self) -> Iterator[Kind]:
         return iter(self.sections)
 
     def __getitem__(self, key: Any) -> Any:
@@ -57,6 +67,6 @@ class Catalogue(Sequence[Section]):
             raise unknown("section", key, self.sections)
         return self._by_name[spelling(key)]
 
-    def select(self, names: Iterable[str]) -> "Catalogue":
+    def select(self, names: Iterable[str]) -> "Catalogue[Kind]":
         """Return the catalogue of the named sections."""
         return Catalogue(self[name] for name in names)

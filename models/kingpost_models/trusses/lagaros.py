@@ -102,7 +102,7 @@ def footbridge() -> Truss:
         """Axles of 80 and 40 kN, 3 m apart."""
         return {f"{c}{at + i}": (0, 0, -axle / 2) for i, axle in enumerate((80, 40)) for c in "Ll"}
 
-    loads = {
+    loads: dict[str, Any] = {
         "deck": {f"{c}{i}": (0, 0, -5.0 * size / 2 * lengths[i]) for i in points for c in "Ll"},
         "wind": {
             f"{c}{i}": (0, per_metre * lengths[i], 0)

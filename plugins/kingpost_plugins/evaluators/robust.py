@@ -213,7 +213,8 @@ class Robust(kp.Evaluator):
         for key, counts in responses.items():
             name = key.removesuffix("_histogram")
             if name != key and f"{name}_range" in responses:
-                edges = np.linspace(*responses[f"{name}_range"], len(counts) + 1)
+                low, high = responses[f"{name}_range"]
+                edges = np.linspace(low, high, len(counts) + 1)
                 series = [kp.Series("samples", (edges[:-1] + edges[1:]) / 2, counts, "bars")]
                 if np.size(responses.get(name, ())) == 1:
                     height = [0, float(np.max(counts))]

@@ -6,8 +6,9 @@ from kingpost.constraints import Constraint
 
 _STATISTICS = """
 
-def elements(value):
-    return value if isinstance(value, list) else [value]
+def passes(sample, name, sign, limit):
+    values = sample[name] if isinstance(sample[name], list) else [sample[name]]
+    return any(sign * (value - limit) > 0 for value in values)
 
 
 def quantile(values, level):
@@ -34,18 +35,16 @@ for inputs in INPUTS[1:]:
 failed = len(INPUTS) - 1 - len(samples)
 events = {e: [limit for limit in limits if limit[0] in responses] for e, limits in EVENTS.items()}
 limited = {limit[0].rpartition("_")[0] for limit in EVENTS["violation"]}
-for name in DESCRIBED or [n for n in responses if n in limited or not isinstance(responses[n], list)]:
+usual = [name for name in responses if name in limited or not isinstance(responses[name], list)]
+for name in usual if DESCRIBED is None else DESCRIBED:
     values = [sample[name] for sample in samples]
     responses[name + "_mean"] = describe(values, statistics.fmean)
     responses[name + "_std"] = describe(values, statistics.stdev)
     for suffix, level in QUANTILES.items():
         responses[name + suffix] = describe(values, lambda column: quantile(column, level))
 for event, limits in events.items():
-    passed = sum(
-        any(sign * (value - limit) > 0 for name, sign, limit in limits for value in elements(sample[name]))
-        for sample in samples
-    )
     if limits:
+        passed = sum(any(passes(sample, *limit) for limit in limits) for sample in samples)
         responses[event + "_probability"] = (passed + failed) / (len(INPUTS) - 1)
 responses["failed_samples"] = failed
 print(json.dumps(responses))

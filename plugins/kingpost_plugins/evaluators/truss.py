@@ -55,7 +55,7 @@ class TrussAnalysis(OnEngine):
         for name, place in self.monitor.items():
             if not isinstance(place, tuple | list) or len(place) != 2:
                 raise kp.InputError(
-                    f"Monitor {name!r} takes a node and a direction, such as (3, 'y'), not {place!r}."
+                    f"Monitor {name!r} takes a node and a direction, like (3, 'y'), not {place!r}."
                 )
         self.detail = detail
         self.units = dict(units or {})

@@ -99,7 +99,7 @@ def _mixing(names: list[str], correlation: Correlation) -> Array:
         first, second = map(names.index, pair)
         matrix[first, second] = matrix[second, first] = value
     try:
-        return np.linalg.cholesky(matrix)
+        return np.linalg.cholesky(matrix).astype(float)
     except np.linalg.LinAlgError:
         raise InputError(
             "These correlations cannot hold together (their matrix is not positive definite): "

@@ -84,13 +84,15 @@ class Simulation:
             size = max(size, min(_AT_ONCE, math.ceil(count / 4)))
         pieces = [normals[:, start : start + size] for start in range(0, count, size)]
         answers = kp.spread(functools.partial(self.run, design), pieces, jobs=jobs, backend=backend)
-        for number, (piece, answer) in enumerate(zip(pieces, answers, strict=True)):
-            if isinstance(answer, Exception):
-                alone = piece.shape[1] == 1
-                answers[number] = (
-                    _failure(answer) if alone else self.spread(design, piece, jobs, backend)
-                )
-        return joined(answers)
+        parts = []
+        for piece, answer in zip(pieces, answers, strict=True):
+            if not isinstance(answer, Exception):
+                parts.append(answer)
+            elif piece.shape[1] == 1:
+                parts.append(_failure(answer))
+            else:
+                parts.append(self.spread(design, piece, jobs, backend))
+        return joined(parts)
 
     def _together(self, design: Design, normals: Array) -> Outcomes:
         count = normals.shape[1]

@@ -54,7 +54,7 @@ def subset_simulation(
             ancestors = ancestors[beyond]
         if threshold == 0 or not beyond.any() or probability < SMALLEST:
             shares = np.bincount(ancestors) / len(ancestors)
-            cov = math.sqrt(max(shares @ shares - 1 / samples, 0.0))
+            cov = math.sqrt(max(float(shares @ shares) - 1 / samples, 0.0))
             return Subsets(probability, bool(threshold == 0 and beyond.any()), cov, level)
         chain = [(points[:, beyond], values[beyond])]
         for move in range(1, max(2, round(samples / len(ancestors)))):

@@ -13,11 +13,9 @@ from kingpost_models.trusses.truss import Truss
 from kingpost_plugins.engines.truss_solution import TrussSolution
 
 from .jit import inner, kernel
+from .lanes import LANES, every, load, reciprocal_root, rows, store
 
 Indices = NDArray[np.int64]
-
-#: Samples factorised side by side: enough to fill vector loops, few enough to stay in the cache.
-_LANES = 64
 
 
 class _Skyline(NamedTuple):
@@ -45,7 +43,7 @@ def solve(truss: Truss, **nonlinear: Any) -> TrussSolution:
     samples = max(rigidities.shape[1], cases.factors.shape[2])
     displacements = _for_each(cases.forces(), samples)
     stresses = np.empty((len(cases.names), len(geometry.lengths), samples))
-    stands = _solve(
+    _solve(
         *_skyline(topology),
         topology.group_of,
         np.hstack([-geometry.cosines, geometry.cosines]),
@@ -55,7 +53,7 @@ def solve(truss: Truss, **nonlinear: Any) -> TrussSolution:
         displacements,
         stresses,
     )
-    if not stands:
+    if not np.isfinite(displacements).all():
         raise AnalysisError("The truss could not be solved: its stiffness is singular.")
     return TrussSolution(displacements, stresses)
 
@@ -73,7 +71,7 @@ def _skyline(topology: Topology) -> _Skyline:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
     count = len(topology.nodes)
-    ends = topology.ends[~topology.fixed.all(axis=1)[topology.ends].any(axis=1)]
+    ends = topology.ends[~topology.fixed[topology.ends].all(axis=2).any(axis=1)]
     graph = csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
     orders = [np.arange(count), np.arange(count)[::-1], reverse_cuthill_mckee(graph)]
     return min(
@@ -111,51 +109,40 @@ def _solve(
     moduli: Array,
     moved: Array,
     stresses: Array,
-) -> bool:
+) -> None:
     """Turn the forces in `moved` into displacements, and fill `stresses`."""
     count, samples = len(first), moved.shape[2]
-    rounds = -(-samples // _LANES)
-    # Equal rounds, each a whole number of vectors; spare lanes repeat the last sample.
-    width = -(-samples // rounds)
-    lanes = width if width < 4 else -(-width // 4) * 4
-    matrix = np.empty((offsets[-1] + count, lanes))
-    vector = np.empty((count, lanes))
-    stiffness = np.empty((len(rigidities), lanes))
-    total = np.empty(lanes)
-    for start in range(0, samples, lanes):
-        used = min(lanes, samples - start)
+    matrix, vector = rows(offsets[-1] + count), rows(count)
+    stiffness = np.empty((len(rigidities), LANES))
+    strain = np.empty((1, LANES))
+    for start in range(0, samples, LANES):
+        # Spare lanes repeat the last sample's stiffness, and are not read.
+        used = min(LANES, samples - start)
         for group in range(len(rigidities)):
-            for s in range(lanes):
+            for s in range(LANES):
                 stiffness[group, s] = rigidities[group, start + min(s, used - 1)]
         _assemble(matrix, equations, directions, offsets, group_of, cosines, lengths, stiffness)
-        if not _factorise(matrix, first, offsets, total):
-            return False
+        _factorise(matrix, first, offsets)
         for case in range(len(moved)):
             for direction, equation in enumerate(equations):
-                if equation >= 0:
-                    forces = moved[case, direction, start:]
-                    for s in range(used):
-                        vector[equation, s] = forces[s]
-                    for s in range(used, lanes):
-                        vector[equation, s] = 0.0
-            _substitute(matrix, first, offsets, vector, total)
+                for s in range(LANES if equation >= 0 else 0):
+                    vector[equation, s] = moved[case, direction, start + s] if s < used else 0.0
+            _substitute(matrix, first, offsets, vector)
             for direction, equation in enumerate(equations):
-                shifts = moved[case, direction, start:]
                 for s in range(used):
-                    shifts[s] = vector[equation, s] if equation >= 0 else 0.0
+                    moved[case, direction, start + s] = (
+                        vector[equation, s] if equation >= 0 else 0.0
+                    )
             for member in range(len(lengths)):
-                for s in range(lanes):
-                    total[s] = 0.0
+                stretch = every(0.0)
                 for a in range(directions.shape[1]):
-                    equation, share = equations[directions[member, a]], cosines[member, a]
-                    if equation >= 0 and share != 0.0:
-                        for s in range(lanes):
-                            total[s] += share * vector[equation, s]
-                modulus, stress = moduli[group_of[member], start:], stresses[case, member, start:]
-                per_length = 1.0 / lengths[member]
+                    equation = equations[directions[member, a]]
+                    if equation >= 0:
+                        stretch = stretch + every(cosines[member, a]) * load(vector, equation)
+                store(strain, 0, stretch * every(1.0 / lengths[member]))
+                group = group_of[member]
                 for s in range(used):
-                    stress[s] = modulus[s] * total[s] * per_length
-    return True
+                    stresses[case, member, start + s] = moduli[group, start + s] * strain[0, s]
 
 
 @inner
@@ -169,82 +156,46 @@ def _assemble(
     lengths: Array,
     rigidities: Array,
 ) -> None:
-    for entry in range(matrix.shape[0]):
-        for s in range(matrix.shape[1]):
-            matrix[entry, s] = 0.0
+    for entry in range(len(matrix)):
+        store(matrix, entry, every(0.0))
     for member in range(len(lengths)):
-        group = group_of[member]
+        stiffness = load(rigidities, group_of[member]) * every(1.0 / lengths[member])
         for a in range(directions.shape[1]):
             i = equations[directions[member, a]]
             for b in range(directions.shape[1]):
                 j = equations[directions[member, b]]
-                share = cosines[member, a] * cosines[member, b] / lengths[member]
-                if 0 <= j <= i and share != 0.0:
-                    entry = offsets[i] + j
-                    for s in range(matrix.shape[1]):
-                        matrix[entry, s] += share * rigidities[group, s]
+                if 0 <= j <= i:
+                    share = every(cosines[member, a] * cosines[member, b])
+                    store(matrix, offsets[i] + j, load(matrix, offsets[i] + j) + share * stiffness)
 
 
 @inner
-def _factorise(matrix: Array, first: Indices, offsets: Indices, total: Array) -> bool:
+def _factorise(matrix: Array, first: Indices, offsets: Indices) -> None:
     """Cholesky in place, keeping the reciprocal of each diagonal entry."""
-    lanes = matrix.shape[1]
     for i in range(len(first)):
         row = offsets[i]
         for j in range(first[i], i + 1):
             other = offsets[j]
-            for s in range(lanes):
-                total[s] = matrix[row + j, s]
-            k = max(first[i], first[j])
-            # Four products at a time, so that the sum is loaded and stored a quarter as often.
-            while k + 4 <= j:
-                p, q = np.uint64(row + k), np.uint64(other + k)
-                one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
-                for s in range(lanes):
-                    total[s] -= (
-                        matrix[p, s] * matrix[q, s]
-                        + matrix[p + one, s] * matrix[q + one, s]
-                        + matrix[p + two, s] * matrix[q + two, s]
-                        + matrix[p + three, s] * matrix[q + three, s]
-                    )
-                k += 4
-            for rest in range(k, j):
-                for s in range(lanes):
-                    total[s] -= matrix[row + rest, s] * matrix[other + rest, s]
+            total = load(matrix, row + j)
+            for k in range(max(first[i], first[j]), j):
+                total = total - load(matrix, row + k) * load(matrix, other + k)
             if j < i:
-                for s in range(lanes):
-                    total[s] *= matrix[other + j, s]
+                store(matrix, row + j, total * load(matrix, other + j))
             else:
-                for s in range(lanes):
-                    if not total[s] > 0.0:
-                        return False
-                for s in range(lanes):
-                    total[s] = 1.0 / np.sqrt(total[s])
-            for s in range(lanes):
-                matrix[row + j, s] = total[s]
-    return True
+                store(matrix, row + j, reciprocal_root(total))
 
 
 @inner
-def _substitute(
-    matrix: Array, first: Indices, offsets: Indices, vector: Array, total: Array
-) -> None:
-    lanes = matrix.shape[1]
+def _substitute(matrix: Array, first: Indices, offsets: Indices, vector: Array) -> None:
     for i in range(len(first)):
         row = offsets[i]
-        for s in range(lanes):
-            total[s] = vector[i, s]
+        total = load(vector, i)
         for j in range(first[i], i):
-            for s in range(lanes):
-                total[s] -= matrix[row + j, s] * vector[j, s]
-        for s in range(lanes):
-            vector[i, s] = total[s] * matrix[row + i, s]
+            total = total - load(matrix, row + j) * load(vector, j)
+        store(vector, i, total * load(matrix, row + i))
     for i in range(len(first) - 1, -1, -1):
         row = offsets[i]
-        for s in range(lanes):
-            total[s] = vector[i, s] * matrix[row + i, s]
+        solved = load(vector, i) * load(matrix, row + i)
+        store(vector, i, solved)
         for j in range(first[i], i):
-            for s in range(lanes):
-                vector[j, s] -= matrix[row + j, s] * total[s]
-        for s in range(lanes):
-            vector[i, s] = total[s]
+            store(vector, j, load(vector, j) - load(matrix, row + j) * solved)

@@ -214,7 +214,7 @@ def _load_fully(build: "functools.partial[range]", case: str) -> list[float]:
             if not len(doubtful):
                 return path[-1]
         reached = levels[doubtful[0]]
-        finer = [np.linspace(*levels[step : step + 2], _SPLIT + 1)[1:-1] for step in doubtful]
+        finer = [np.linspace(levels[i], levels[i + 1], _SPLIT + 1)[1:-1] for i in doubtful]
         levels = np.sort(np.concatenate([levels, *finer]))
     if stalled:
         raise NotConverged(

@@ -71,7 +71,8 @@ def analyse(inputs):
             euler = math.pi**2 * truss["moduli"][group] * truss["least_inertias"][group] / span**2
             buckling[group] = max(buckling[group], -min(values) * area / euler)
     largest = "largest_displacement" if "displacement" in MONITORS else "displacement"
-    responses = {"weight": weight, largest: max(moved), "stress": max(stresses), "stresses": stresses}
+    responses = {"weight": weight, largest: max(moved)}
+    responses.update(stress=max(stresses), stresses=stresses)
     responses.update({name: moved[place] for name, place in MONITORS.items()})
     if truss["yield_stresses"]:
         responses["stress_ratio"] = max(s / fy for s, fy in zip(stresses, truss["yield_stresses"]))
