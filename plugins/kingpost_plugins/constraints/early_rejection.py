@@ -7,7 +7,7 @@ from kingpost.handler import Array
 
 
 class EarlyRejection(ConstraintHandler):
-    """Stop a design at the first stage after which it violates a constraint (Ohsaki et al. 2007)."""
+    """Stop a design after the first stage at which it violates a limit (Ohsaki et al. 2007)."""
 
-    def proceed(self, excesses: Mapping[str, Array], stage: int = 1) -> bool:
+    def proceed(self, excesses: Mapping[str, Array], stage: int) -> bool:
         return not any((excess > 0).any() for excess in excesses.values())

@@ -1,7 +1,6 @@
 """The static exterior penalty."""
 
 import math
-import numbers
 
 import numpy as np
 
@@ -18,7 +17,7 @@ class Penalty(ConstraintHandler):
     """
 
     def __init__(self, *, factor: float = 10.0, relative: bool = True) -> None:
-        if not (isinstance(factor, numbers.Real) and 0 < factor < math.inf):
+        if not (isinstance(factor, int | float) and 0 < factor < math.inf):
             raise InputError(f"Option factor of penalty takes a positive number, not {factor!r}.")
         self.factor, self.relative = float(factor), relative
 

@@ -1,6 +1,5 @@
 """The two groups of constraints of Liang et al. (2015), section 3.1."""
 
-import numbers
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ from kingpost.handler import Array
 
 
 class PenaltyGroups(ConstraintHandler):
-    """Refuse a design on the cheap constraints, and measure it on the dear ones (Liang et al. 2015).
+    """Refuse a design on the cheap constraints, and measure it on the dear (Liang et al. 2015).
 
     The first group is what the screen and the evaluator's first `stages` stages decide: a design
     that violates it goes no further. The paper gives such a design an infinite fitness; here it
@@ -18,13 +17,13 @@ class PenaltyGroups(ConstraintHandler):
     """
 
     def __init__(self, *, stages: int = 1) -> None:
-        if not (isinstance(stages, numbers.Integral) and stages >= 0):
+        if not (isinstance(stages, int) and stages >= 0):
             raise InputError(
                 f"Option stages of penalty-groups takes a whole number from 0 up, not {stages!r}."
             )
         self.stages = stages
 
-    def proceed(self, excesses: Mapping[str, Array], stage: int = 1) -> bool:
+    def proceed(self, excesses: Mapping[str, Array], stage: int) -> bool:
         return stage > self.stages or not any((excess > 0).any() for excess in excesses.values())
 
     def measure(self, excess: Array) -> float:

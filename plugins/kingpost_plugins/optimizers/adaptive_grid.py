@@ -26,7 +26,7 @@ class AdaptiveGrid:
     def thin(self, F: Array, capacity: int, rng: Generator) -> Indices:
         """Return the rows that stay when random members of the fullest hypercubes are dropped.
 
-        Unlike in the paper, the best point in each objective goes last, so the front keeps its ends.
+        Unlike in the paper, the best point in each objective goes last: the front keeps its ends.
         """
         cubes = self.cubes(F)
         lots = rng.random(len(F))

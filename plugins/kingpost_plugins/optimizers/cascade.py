@@ -19,9 +19,8 @@ from kingpost_plugins.optimizers.search import START_ROUNDS, Search, one_of, who
 from kingpost_plugins.optimizers.space import Space
 
 FIRST_STEP = 0.2  # of each variable's range, at the start of a stage
-STEP_LEARNING = 0.5
+STEP_LEARNING = 0.5  # the deviation of the step's logarithm from parent to offspring
 STEP_LIMITS = 1e-8, 0.5
-EXTRA = 1.0
 
 
 class Stage:
@@ -48,7 +47,7 @@ class Stage:
         steps = np.sqrt(self.steps[self.mothers] * self.steps[fathers])
         steps *= np.exp(STEP_LEARNING * rng.standard_normal(count))
         self.offspring_steps = steps.clip(*STEP_LIMITS)
-        return self.space.mutate(crossed, self.offspring_steps[:, None], rng, EXTRA)
+        return self.space.mutate(crossed, self.offspring_steps[:, None], rng)
 
     def select(
         self, offspring: Points, plus: bool, merit: Callable[[Array], Array], tolerance: float

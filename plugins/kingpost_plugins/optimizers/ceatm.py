@@ -34,7 +34,7 @@ class CEATm(Cascades):
         rho: float = 0.1,
         scale: str = "range",
         selection: str = "plus",
-        patience: int = 4,
+        patience: int = 2,
         **pymoo_options: Any,
     ) -> None:
         super().__init__(mu, offspring, selection, patience, cascades, stages, **pymoo_options)

@@ -17,8 +17,8 @@ class EvolutionStrategy(Cascades):
     def __init__(
         self,
         *,
-        mu: int = 10,
-        offspring: int = 30,
+        mu: int = 8,
+        offspring: int = 24,
         selection: str = "plus",
         patience: int = 30,
         **pymoo_options: Any,

@@ -28,15 +28,16 @@ class FeasibleStart:
 
     def propose(self) -> Array:
         rng, count = self.rng, len(self.open)
-        if self.by_chance:
+        # Equal violations, as of designs that all failed, give no direction.
+        if self.by_chance or self.points.violation.min() == self.points.violation.max():
             return self.space.sample(count, rng)
         X, violation = self.points.X, self.points.violation
         rivals = np.column_stack([self.open, rng.integers(self.size, size=(count, 2))])
         guides = rivals[np.arange(count), violation[rivals].argmin(axis=1)]
-        towards = X[self.open] + rng.random((count, 1)) * (X[guides] - X[self.open])
-        trials = self.space.mutate(self.space.snap(towards), any_step(count, rng), rng)
-        # Equal violations, as of designs that all failed, give no direction.
-        return self.space.sample(count, rng) if violation.min() == violation.max() else trials
+        # Half the steps are mutations alone, or all places would gather on the first feasible one.
+        pull = rng.uniform(-1, 1, (count, 1)).clip(0)
+        towards = X[self.open] + pull * (X[guides] - X[self.open])
+        return self.space.mutate(self.space.snap(towards), any_step(count, rng), rng)
 
     def learn(self, trials: Points) -> Points | None:
         """Take in an evaluated batch, and return the population once the search is over."""

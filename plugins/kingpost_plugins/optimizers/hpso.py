@@ -22,12 +22,12 @@ class HPSO(Swarm):
     def __init__(
         self,
         *,
-        pop_size: int = 50,
-        inertia: float = 0.7,
-        c1: float = 0.8,
-        c2: float = 0.8,
-        c3: float = 0.6,
-        mutation: float = 0.1,
+        pop_size: int = 30,
+        inertia: float = 0.3,
+        c1: float = 1.5,
+        c2: float = 2.0,
+        c3: float = 0.3,
+        mutation: float = 0.3,
         patience: int = 30,
         **pymoo_options: Any,
     ) -> None:
@@ -50,7 +50,7 @@ class HPSO(Swarm):
         donors = self.random_state.integers(self.pop_size, size=X.shape)
         remembered = np.take_along_axis(self._bests.X, donors, axis=0)
         slack = 0.5 * self._space.integer
-        stray = (X < self._space.lower - slack) | (X > self._space.upper + slack)
+        stray = (self._space.lower - slack > X) | (self._space.upper + slack < X)
         return self._stir(self._space.snap(np.where(stray, remembered, X)))
 
     def _update(self, batch: Points) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 from pymoo.operators.crossover.sbx import cross_sbx
@@ -52,7 +53,7 @@ class IndexMating:
     def do(
         self, problem: Any, pop: Any, n_offsprings: int, random_state: Any = None, **kwargs: Any
     ) -> Population:
-        X = pop.get("X")
+        X = np.array([each.X for each in pop])
         self.proposed.update(row.tobytes() for row in X)
         pairs = self.selection.do(
             problem, pop, -(-n_offsprings // 2), 2, False, random_state=random_state, **kwargs
@@ -74,7 +75,7 @@ class IndexMating:
             mutated = chosen == np.arange(problem.n_var)
         new = np.concatenate(fresh)
         # Repeats are free, and they keep the search alive in a nearly exhausted space.
-        return Population.new("X", new if len(new) else children)
+        return Population([Individual(X=row) for row in (new if len(new) else children)])
 
 
 def _crossed(problem: Any, parents: Array, random: np.random.Generator) -> Array:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 from scipy.stats import qmc
 
 from kingpost_plugins.optimizers.cascade import Cascades
@@ -12,7 +13,7 @@ from kingpost_plugins.optimizers.utopia import Utopia
 
 
 def even_weights(count: int, objectives: int) -> Array:
-    """Spread weights that sum to one: equally spaced for two objectives, the corners first for more."""
+    """Spread weights that sum to one: equally for two objectives, the corners first for more."""
     if objectives == 1:
         return np.ones((count, 1))
     if objectives == 2:
@@ -26,7 +27,8 @@ class WeightedSum(Cascades):
     """Linear weighted sum, one evolution strategy for each set of weights (Lagaros et al. 2005).
 
     The paper takes 10 or 30 `points`. It is the baseline: no weights lead to a concave part of a
-    front. A run that stalls starts afresh on the same weights. The other options are `CEATm`'s.
+    front. A run that stalls starts afresh on the same weights. pymoo's result holds the best design
+    for each set of weights. The other options are those of `CEATm`.
     """
 
     _tolerance = 1e-4
@@ -56,3 +58,8 @@ class WeightedSum(Cascades):
 
     def _merit(self, cascade: int, F: Array) -> Array:
         return (self._utopia.distance(F) * self._weights[cascade]).sum(axis=1)
+
+    def _set_optimum(self) -> None:
+        found = self._front.points
+        sums = Utopia(self._front, self.scale).distance(found.F) @ self._weights.T
+        self.opt = found.individuals[np.unique(sums.argmin(axis=0))].view(Population)

@@ -36,7 +36,7 @@ class MGSO(Search):
     def __init__(
         self,
         *,
-        pop_size: int = 20,
+        pop_size: int = 12,
         capacity: int = 100,
         scroungers: float = 0.8,
         reach: float = 0.5,

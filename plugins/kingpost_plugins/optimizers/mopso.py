@@ -13,14 +13,14 @@ class MOPSO(Swarm):
     """Particle swarm led from a repository on an adaptive grid (Coello et al. 2004).
 
     The repository holds up to `capacity` designs on a grid of `divisions` to an objective. `c1`
-    draws a particle to its own best and `c2` to its leader. A share `mutation` of the particles is
-    mutated in each flight; Coello's share falls with the budget, which is not known here.
+    draws a particle to its own best and `c2` to its leader. A share `mutation` of the particles
+    mutates in each flight; Coello's share falls with the budget, which is not known here.
     """
 
     def __init__(
         self,
         *,
-        pop_size: int = 50,
+        pop_size: int = 30,
         capacity: int = 100,
         divisions: int = 30,
         inertia: float = 0.4,
@@ -42,7 +42,7 @@ class MOPSO(Swarm):
         X = self._fly(
             repository.X[self._grid.roulette(repository.F, self.pop_size, self.random_state)]
         )
-        self._velocity[(X < self._space.lower) | (X > self._space.upper)] *= -1
+        self._velocity[(self._space.lower > X) | (self._space.upper < X)] *= -1
         return self._stir(self._space.snap(X))
 
     def _update(self, batch: Points) -> None:

@@ -13,15 +13,13 @@ from pymoo.core.individual import Individual
 from kingpost_plugins.optimizers.archive import Archive
 from kingpost_plugins.optimizers.points import Array, Points
 from kingpost_plugins.optimizers.search import Search, one_of, whole, within
-from kingpost_plugins.optimizers.sharing import lag, niche_count
+from kingpost_plugins.optimizers.sharing import PARETO_LIST, lag, niche_count, sharing_term
 
-PARETO_LIST = 200
 DRAWS = 8  # moves drawn for each chain, of which the first admissible is made
 COLDEST = 0.05  # of the first temperature
-SHARE = 0.02
-FLOOR = 0.35
-TARGET = 0.25
-RATE = 0.2
+LEAST_INTEGER_STEP = 0.35  # in places: about one integer in seven then moves
+ACCEPTANCE = 0.35  # the share of accepted moves to which a chain tunes its step
+ADAPTATION = 0.2
 
 
 class SimulatedAnnealing(Search):
@@ -38,8 +36,8 @@ class SimulatedAnnealing(Search):
         self,
         *,
         chains: int = 8,
-        moves: int = 4,
-        temperature: float = 0.01,
+        moves: int = 3,
+        temperature: float = 0.005,
         cooling: float = 0.6,
         step: float = 0.15,
         sharing: bool = True,
@@ -70,7 +68,7 @@ class SimulatedAnnealing(Search):
     def _move(self) -> Array:
         space, X = self._space, self._current.X
         # An integer keeps a fair chance of moving, however small the step has become.
-        least = space.integer * max(FLOOR, 1 / space.size)
+        least = space.integer * max(LEAST_INTEGER_STEP, 1 / space.size)
         deviation = np.maximum(self._steps[:, None] * space.span, least)
         draws = space.snap(X + deviation * self.random_state.standard_normal((DRAWS, *X.shape)))
         moves = (draws - X) / np.where(space.span > 0, space.span, 1.0)
@@ -86,7 +84,7 @@ class SimulatedAnnealing(Search):
         energy = lag(F, front)
         if self.sharing and F.shape[1] > 1:
             # Counted at the nearest point of the front, or falling behind it would be rewarded.
-            energy += SHARE * np.log1p(niche_count(F - energy[:, None], front, self.radius))
+            energy += sharing_term(niche_count(F - energy[:, None], front, self.radius))
         return energy
 
     def _update(self, batch: Points) -> None:
@@ -99,7 +97,7 @@ class SimulatedAnnealing(Search):
         accepted &= (batch.X != current.X).any(axis=1)  # a move that flew back was rejected
         self._current = current.replaced(accepted, batch)
         self._rejected = self._tried * ~accepted[:, None]
-        self._steps = (self._steps * np.exp(RATE * (accepted - TARGET))).clip(1e-3 * self.step, 0.5)
+        self._steps = (self._steps * np.exp(ADAPTATION * (accepted - ACCEPTANCE))).clip(1e-4, 0.5)
         self._made += 1
         if self._made % self.moves == 0:
             self._heat *= self.cooling
@@ -113,8 +111,4 @@ class SimulatedAnnealing(Search):
             scaled = front.F / self._front.extent()
             odds /= niche_count(scaled, scaled, self.radius) ** 2
         self._begin(front[self.random_state.choice(len(front), self.chains, p=odds / odds.sum())])
-        if RESET:
-            self._steps = np.full(self.chains, self.step)
-
-
-RESET = 0
+        self._steps *= (self.step / self._steps) ** self.random_state.random(self.chains)

@@ -37,6 +37,7 @@ class Search(Algorithm):
     single_objective: ClassVar[bool] = False
     random_state: Generator
     output: Any
+    _start: FeasibleStart | None
 
     def __init__(self, **pymoo_options: Any) -> None:
         for name in pymoo_options.keys() - _PYMOO_OPTIONS:
@@ -90,7 +91,7 @@ class Search(Algorithm):
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         self._space = Space(problem)
         self._front = Archive()
-        self._start: FeasibleStart | None = None
+        self._start = None
         self._prepare()
 
     def _infill(self) -> Population:

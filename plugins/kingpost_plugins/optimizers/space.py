@@ -20,6 +20,7 @@ class Space:
     def __init__(self, problem: Any) -> None:
         self.named: dict[str, Any] | None = getattr(problem, "vars", None)
         self.dtype: Any = float
+        integer: Any
         if self.named is not None:
             lower, upper, integer = zip(*map(_limits, self.named.values()), strict=True)
         else:
@@ -58,17 +59,17 @@ class Space:
         rounded = np.where(self.integer, np.rint(X), X)
         return np.minimum(np.maximum(rounded, self.lower), self.upper)
 
-    def mutate(self, X: Array, step: Array | float, rng: Generator, extra: float = 1.0) -> Array:
-        """Move one variable of each design, and on average `extra` more.
+    def mutate(self, X: Array, step: Array | float, rng: Generator) -> Array:
+        """Move one variable of each design, and on average about one more.
 
         The moves are normal, with a deviation of `step` (one, or a column) times the range. An
         integer moves by at least one place, and a variable on a bound moves inwards.
         """
         lots = rng.random(X.shape) + (self.span == 0)
-        chosen = lots <= lots.min(axis=1, keepdims=True) + extra / self.size
+        chosen = lots <= lots.min(axis=1, keepdims=True) + 1 / self.size
         move = rng.standard_normal(X.shape) * step * self.span
         move = np.where(self.integer, np.copysign(np.floor(np.abs(move)) + 1, move), move)
-        blocked = np.where(move > 0, X >= self.upper, X <= self.lower)
+        blocked = np.where(move > 0, self.upper <= X, self.lower >= X)
         return self.snap(X + chosen * np.where(blocked, -move, move))
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from pymoo.core.individual import Individual
 
 from kingpost_plugins.optimizers.points import Array, Points
@@ -41,7 +40,9 @@ class Swarm(Search):
     def _fly(self, leaders: Array) -> Array:
         """Update the velocities, and return the new positions, which may be out of bounds."""
         rng, X = self.random_state, self._particles.X
-        r1, r2, r3 = rng.random((3, *X.shape))
+        # One number for a particle, not one for each variable: a move between two feasible designs
+        # then keeps the proportions that made them feasible.
+        r1, r2, r3 = rng.random((3, len(X), 1))
         companions = X[rng.integers(len(X), size=len(X))]
         velocity = (
             self.inertia * self._velocity
@@ -53,11 +54,8 @@ class Swarm(Search):
         return X + self._velocity
 
     def _stir(self, X: Array) -> Array:
-        """Mutate a share of the new positions, and each particle that would stand still."""
+        """Send a share of the particles, and any that stands still, to a mutant of its own best."""
         rng = self.random_state
         stirred = (rng.random(len(X)) < self.mutation) | (X == self._particles.X).all(axis=1)
-        X[stirred] = self._space.mutate(X[stirred], any_step(stirred.sum(), rng), rng, EXTRA)
+        X[stirred] = self._space.mutate(self._bests.X[stirred], any_step(stirred.sum(), rng), rng)
         return X
-
-
-EXTRA = 0.0

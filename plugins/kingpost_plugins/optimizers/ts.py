@@ -13,14 +13,11 @@ from pymoo.core.individual import Individual
 from kingpost_plugins.optimizers.archive import Archive
 from kingpost_plugins.optimizers.points import Array, Points, keys
 from kingpost_plugins.optimizers.search import Search, one_of, whole, within
-from kingpost_plugins.optimizers.sharing import lag, niche_count
+from kingpost_plugins.optimizers.sharing import PARETO_LIST, lag, niche_count, sharing_term
 from kingpost_plugins.optimizers.space import any_step
 
-PARETO_LIST = 200
-REDRAWS = 4
-SHARE = 0.02
-EXTRA = 1.0
-FIRST = 1
+REDRAWS = 4  # tries for a neighbour that is neither tabu nor already in the batch
+FIRST_DESIGNS = 3  # for each seed
 
 
 class TabuSearch(Search):
@@ -41,7 +38,7 @@ class TabuSearch(Search):
         tenure: int = 200,
         step: float = 0.5,
         sharing: bool = True,
-        radius: float = 0.1,
+        radius: float = 0.15,
         **pymoo_options: Any,
     ) -> None:
         super().__init__(**pymoo_options)
@@ -54,7 +51,7 @@ class TabuSearch(Search):
 
     def _prepare(self) -> None:
         self._front = Archive(PARETO_LIST)
-        self._start_with(self.seeds * FIRST)
+        self._start_with(self.seeds * FIRST_DESIGNS)
 
     def _begin(self, population: Points) -> None:
         self._tabu = self._candidates = population[:0]
@@ -69,7 +66,7 @@ class TabuSearch(Search):
         X, taken, redraw = origins.copy(), set(self._tabu_keys), list(range(len(origins)))
         for _ in range(REDRAWS):
             steps = any_step(len(redraw), rng, self.step)
-            X[redraw] = self._space.mutate(origins[redraw], steps, rng, EXTRA)
+            X[redraw] = self._space.mutate(origins[redraw], steps, rng)
             fresh = _claim(X[redraw], taken)
             redraw = [row for row, free in zip(redraw, fresh, strict=True) if not free]
             if not redraw:
@@ -94,7 +91,7 @@ class TabuSearch(Search):
             crowd += niche_count(F, self._tabu.F[self._tabu.feasible] / extent, self.radius)
         left, chosen = np.arange(len(pool)), []
         for _ in range(min(self.seeds, len(pool))):
-            performance = behind[left] + SHARE * np.log1p(crowd[left])
+            performance = behind[left] + sharing_term(crowd[left])
             best, left = np.split(left[np.lexsort((left, performance, pool.violation[left]))], [1])
             chosen.append(best[0])
             if sharing:
