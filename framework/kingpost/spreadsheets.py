@@ -28,6 +28,10 @@ _PACKED = {
     b"\x1f\x8b": "compressed: unpack it",
     b"%PDF": "a PDF: export its numbers as text or CSV",
 }
+#: Spaces, signs and digits as word processors and East Asian keyboards write them.
+_USUAL = {"\u200b": "", **dict.fromkeys("\xa0\u2009\u202f\u3000", " ")}
+_USUAL |= dict(zip("−－＋．，０１２３４５６７８９", "--+.,0123456789", strict=True))
+_ODD = re.compile(f"[{''.join(_USUAL)}]")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([ '’{group}]\d{{3}})+([{mark}]\d*)?")
@@ -52,14 +56,12 @@ def read_text(path: str | os.PathLike[str], *, limit: int = SIZE_LIMIT) -> str:
             raise InputError(f"{path} is {what}.")
     # Old files are padded with end-of-file marks; a twice-converted line ends in CR CR LF.
     text = _decode(data).replace("\ufeff", "").replace("\x1a", "").rstrip("\0")
-    if "\0" in text:
+    if text.count("\0") > 0.01 * len(text) + 1:
         raise InputError(f"{path} is not a text file: export it as text or CSV.")
     if not text.strip():
         raise InputError(f"{path} is empty.")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    for odd, usual in ("\xa0 ", "\u202f ", "\u2009 ", "\u3000 ", "\u2212-", ("\u200b", "")):
-        text = text.replace(odd, usual)
-    return text
+    text = text.replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else _ODD.sub(lambda odd: _USUAL[odd[0]], text)
 
 
 def _decode(data: bytes) -> str:

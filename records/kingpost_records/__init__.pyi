@@ -1,3 +1,4 @@
+from .artificial import artificial_record as artificial_record
 from .design_spectra import ASCE7 as ASCE7
 from .design_spectra import ATC40 as ATC40
 from .design_spectra import GB50011 as GB50011

@@ -146,10 +146,16 @@ def read_spectrum(
     lines = read_text(path).split("\n")
     try:
         block = read_block(lines, titled=True)
+        headings = column_headings(block)
         for line, row in zip(block.lines, block.rows, strict=True):
-            if len(row) != 2:
-                raise InputError(f"line {line} must hold a period and an acceleration, no more.")
-        stated = statements.heading_unit(column_headings(block)[1])
+            if len(row) < 2 or len(row) != len(headings):
+                raise InputError(f"line {line} must hold a period and an acceleration.")
+        units = [statements.heading_unit(heading) for heading in headings]
+        named = [at for at, each in enumerate(units) if each]
+        if len(named) > 1 or (len(headings) > 2 and named in ([], [0])):
+            raise InputError("it has several spectra or other columns. Keep the period and one.")
+        column = named[0] if named else 1
+        stated = units[column]
         stated = stated or statements.stated_unit(block.titles)
         factors = {unit_factor(each) for each in (stated, unit) if each}
         if not factors:
@@ -159,7 +165,7 @@ def read_spectrum(
             )
         if len(factors) > 1:
             raise InputError(f"it states the unit {stated}, not {unit}: leave out the unit.")
-        periods, values = np.transpose(block.rows)
+        periods, values = np.transpose(block.rows)[[int(column == 0), column]]
         return TabulatedSpectrum(periods, values * (factors.pop() / G), corner=corner)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from kingpost.errors import InputError, unknown
 from kingpost.factory import call
@@ -48,18 +49,18 @@ def bundled_folder() -> Path:
     return Path(spec.origin).parent / "ground_motions" / "data"
 
 
-def load_records(source: RecordSource = None) -> tuple[Record, ...]:
+def load_records(source: RecordSource = None, **options: Any) -> tuple[Record, ...]:
     """Return the records of a source, or of several; the three bundled ones by default.
 
-    A source is a `Record`, a bundled name, a folder, a CSV list, or a file. A file or a folder
-    may carry the options of `read_record`: "motion.txt:unit=g:dt=0.01".
+    A source is a `Record`, a bundled name, a folder, a CSV list, or a file. The options of
+    `read_record` go to every file; one source's own follow its name: "motion.txt:unit=g:dt=0.01".
     """
     if source is None:
         source = list(BUNDLED)
     sources = [source] if isinstance(source, Record | str | os.PathLike) else source
     if not isinstance(sources, Iterable):
         raise InputError(f"Records are files, a folder, a CSV list or Records, not {source!r}.")
-    records = [record for each in sources for record in _load(each)]
+    records = [record for each in sources for record in _load(each, options)]
     if not records:
         raise InputError("The set of records is empty: give at least one.")
     seen: Counter[str] = Counter()
@@ -70,13 +71,13 @@ def load_records(source: RecordSource = None) -> tuple[Record, ...]:
     return tuple(records)
 
 
-def _load(source: Record | PathLike) -> list[Record]:
+def _load(source: Record | PathLike, shared: dict[str, Any]) -> list[Record]:
     if isinstance(source, Record):
         return [source]
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A record is a file's name or a Record, not {type(source).__name__}.")
-    name, options = split_options(source)
-    path = Path(name).expanduser()
+    name, own = split_options(source)
+    path, options = Path(name).expanduser(), shared | own
     if not name.strip():
         raise InputError("A record's file name is empty.")
     if name.casefold() in BUNDLED and not path.exists():
@@ -102,7 +103,9 @@ def is_list(path: Path) -> bool:
     text = read_text(path)
     rows = [line for line in text[-5000:].split("\n") if line.strip(',;|\t "')][-10:]
     worded = sum(bool(re.search(r"[^\W\deEdD]", row)) for row in rows)
-    return bool(_FILE_HEADING.search(text[:5000])) and worded > len(rows) / 2
+    # A list whose `file` column is misnamed is still a list, and is told so.
+    named = sum(bool(re.search(r"\w\.(at2|txt|dat|csv|acc)\b", row, re.I)) for row in rows)
+    return (worded if _FILE_HEADING.search(text[:5000]) else named) > len(rows) / 2
 
 
 def _read_folder(folder: Path, options: dict[str, object]) -> list[Record]:
@@ -111,7 +114,7 @@ def _read_folder(folder: Path, options: dict[str, object]) -> list[Record]:
     if len(lists) > 1:
         raise InputError(f"{folder} has several lists of records: name one, such as {lists[0]}.")
     if lists:
-        return _read_list(lists[0])
+        return _load(lists[0], options)
     records = []
     for file in files:
         try:

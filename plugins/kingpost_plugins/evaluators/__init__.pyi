@@ -3,7 +3,7 @@ from .dynamic.ida import IDA as IDA
 from .dynamic.time_history import TimeHistory as TimeHistory
 from .eurocode3 import eurocode3_checks as eurocode3_checks
 from .robust import Robust as Robust
-from .truss import TrussAnalysis as TrussAnalysis
 from .static.mpa import MPA as MPA
 from .static.procedure import DRIFT_LIMITS as DRIFT_LIMITS
 from .static.pushover import Pushover as Pushover
+from .truss import TrussAnalysis as TrussAnalysis

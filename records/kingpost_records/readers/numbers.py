@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,12 @@ NUMBER = r"[+-]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _GAP = re.compile(
     r"[+-]?(nan|inf(inity)?|n/?a|null|none|\*{3,}|#[a-z/0]+[!?]?|#{3,}|1e\d{3,})", re.I
 )
+_NUMERIC = re.compile(r"[\s'’(.,+\-–]*\d[\d\s'’().,;|+\-–eEdD]*")
+#: A row with a slip of the keyboard in it, which must not pass for a title.
+_SPOILT = re.compile(
+    r"[^a-z]*\d[.,]\d[^a-z]*[a-fh-rt-z]?[^a-z]*|[a-z]+ \S*\d([,;\t]\s*-?\d+\.\d+)+", re.I
+)
+_DATE = re.compile(r"\d[/:]\s?\d|\d\d?\.\d\d?\.\d{4}|\d{4}\.\d\d?\.\d")
 _EMPTY = re.compile(r"""[\s,;|"]*$""")
 _COMMENT = re.compile(r"""\s*"?(#|%|//|!)""")
 
@@ -32,32 +39,60 @@ class Dialect:
 
     separator: str
     decimal: str
+    #: The columns that hold numbers, where others hold notes or nothing.
+    columns: tuple[int, ...] | None = None
 
     @classmethod
     def of(cls, lines: Sequence[str]) -> "Dialect":
-        """Return the dialect under which most of the lines are numbers."""
+        """Return the dialect under which most of the digits in the lines belong to numbers."""
         sample = [line[:2000] for line in lines[:: len(lines) // 150 | 1]]
-        sample = [line for line in sample if not re.search(r"[^\W\deEdD]", line)]
+        sample = [line for line in sample if re.search(r"\d", line) and not _COMMENT.match(line)]
         text = "\n".join(sample)
         dialects = [
-            cls(separator, decimal)
+            cls(separator, decimal)._narrowed(sample)
             for separator in ";|\t ,"
             if separator in text or separator == " "
             for decimal in (",." if "," in text else ".")
             # Between commas, only a quoted number can have a decimal comma.
             if separator + decimal != ",," or re.search(r'"[-+]?\d*,\d', text)
         ]
-        return max(dialects, key=lambda each: sum(bool(each.numbers(line)) for line in sample))
+        return max(dialects, key=lambda each: each._digits(sample))
+
+    def _digits(self, lines: list[str]) -> int:
+        cells = [cell for line in lines if self.numbers(line) for cell in self.cells(line)]
+        # 1.234 can be read as thousands, but that is no evidence for a decimal comma.
+        other = "." if self.decimal == "," else ","
+        proofs = (cell for cell in cells if self.decimal in cell or other not in cell)
+        return sum(map(str.isdigit, "".join(proofs)))
+
+    def _narrowed(self, lines: list[str]) -> "Dialect":
+        if self.separator == " ":
+            return self
+        counts, notes = Counter[int](), Counter[int]()
+        for at, cell in (pair for line in lines for pair in enumerate(self._split(line))):
+            # A spoilt number is no note: its column stays, so that its line is refused.
+            (counts if _NUMERIC.fullmatch(cell) or _GAP.fullmatch(cell) else notes)[at] += 1
+        kept = tuple(sorted(at for at in counts if counts[at] > 0.1 * (counts[at] + notes[at])))
+        # Most lines must have a number where the table starts, or this is not its separator.
+        if kept and set(notes) - set(kept) and counts[kept[0]] > len(lines) / 2:
+            return Dialect(self.separator, self.decimal, kept)
+        return self
+
+    def _split(self, line: str) -> list[str]:
+        if '"' in line and len(line) < csv.field_size_limit():
+            return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        return line.split(self.separator)
 
     def cells(self, line: str) -> list[str]:
-        """Return a line's cells, without the empty ones at its ends."""
+        """Return a line's cells, without notes and the empty ones at its end."""
         if self.separator == " ":
             return line.replace('"', " ").split()
-        line = line.strip(f"{self.separator} \t")
-        if '"' in line and len(line) < csv.field_size_limit():
-            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
-            return [cell for cell in cells if cell.strip()]
-        return line.split(self.separator)
+        cells = self._split(line)
+        if self.columns:
+            cells = [cells[at] for at in self.columns if at < len(cells)]
+        while cells and not cells[-1].strip():
+            cells.pop()
+        return cells
 
     def numbers(self, line: str) -> list[float] | None:
         """Return a line's numbers, or None if it holds anything else."""
@@ -114,8 +149,10 @@ def _not_numbers(number: int, line: str) -> InputError:
     )
 
 
-def _has_gap(line: str, dialect: Dialect) -> bool:
-    """Say whether a line is a row of data with a value missing, and so no title or footer."""
+def _is_spoilt(line: str, dialect: Dialect) -> bool:
+    """Say whether a line is a row of data with a value missing or mistyped, and so no title or footer."""
+    if not (_COMMENT.match(line) or _DATE.search(line)) and _SPOILT.fullmatch(line[:200]):
+        return True
     cells = [cell.strip() for cell in dialect.cells(line)]
     gaps = [bool(_GAP.fullmatch(cell)) for cell in cells]
     return any(gaps) and all(
@@ -142,7 +179,7 @@ def read_block(lines: Sequence[str], first: int = 0, *, titled: bool = False) ->
                 rows, numbers, interruption = [], [], None
             rows.append(row)
             numbers.append(number)
-        elif _has_gap(line, dialect) or not (rows or titled or _COMMENT.match(line)):
+        elif _is_spoilt(line, dialect) or not (rows or titled or _COMMENT.match(line)):
             raise _not_numbers(number, line)
         else:
             if len(rows) <= 3:
@@ -151,9 +188,11 @@ def read_block(lines: Sequence[str], first: int = 0, *, titled: bool = False) ->
                     break
             if rows and not _COMMENT.match(line):
                 interruption = interruption or (number, line)
-    # Text below the last row is a footer, unless it starts as a row does.
-    if interruption and re.match(r"""[\s"]*[-+]?[.,]?\d""", interruption[1]):
-        raise _not_numbers(*interruption)
+    # A few lines of words below the last row are a footer.
+    if interruption:
+        footer = [line for line in lines[interruption[0] - 1 :] if not _EMPTY.match(line)]
+        if len(footer) > 10 or re.match(r"""[\s"(]*[-+]?[.,]?\d""", footer[0]):
+            raise _not_numbers(*interruption)
     if not rows:
         raise InputError("it has no rows of numbers.")
     return Block(titles, rows, numbers, dialect)

@@ -30,6 +30,12 @@ def heading_unit(heading: str) -> str | None:
     return None
 
 
+def is_unit(cell: str) -> bool:
+    """Say whether a cell holds a unit and no name."""
+    others = "|".join(units for _, units in _OTHERS.values())
+    return bool(re.fullmatch(rf"\W*({ACCELERATION_UNIT}|{others}|sec|msec)\W*", fold(cell)))
+
+
 def heading_quantity(heading: str) -> str | None:
     """Return what a column holds, if by its heading that is not acceleration."""
     heading = fold(heading)

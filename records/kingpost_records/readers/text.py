@@ -32,6 +32,8 @@ class Text:
         statements.refuse_other_quantities(line for line in lines[:1] if "counts" in line.lower())
         block = _without_count(read_block(lines, titled=True))
         headings = column_headings(block)
+        if len(headings) > 1 and re.match(r"period|freq", fold(headings[0])):
+            raise not_acceleration("a response spectrum")
         columns, dt, headings = self._columns(block, headings)
         quantities = [statements.heading_quantity(heading) for heading in headings]
         if all(quantities):
@@ -111,7 +113,8 @@ def column_headings(block: Block) -> list[str]:
     """Return a heading for each column, with its cell from a row of units: empty if none."""
     width = len(block.rows[0])
     found: list[list[str]] = []
-    for title in block.titles[:-3:-1]:
+    # Rules of dashes may stand between the headings and the numbers.
+    for title in [line for line in block.titles if re.search(r"[^\W_]", line)][:-3:-1]:
         title = title.strip().lstrip("#%!/ ")
         # Between spaces, a unit in brackets belongs to the word before it.
         words = re.findall(r"[^\s(\[\"]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]", title)
@@ -121,7 +124,7 @@ def column_headings(block: Block) -> list[str]:
         if cells is None or not _looks_like_headings(cells, block.dialect.separator):
             break
         found.insert(0, [cell.strip(' "') for cell in cells])
-        if not all(re.fullmatch(r"\W*(s|sec|ms)\W*", fold(cell)) for cell in cells[:1]):
+        if not all(len(cell.strip(' "()[]')) < 3 or statements.is_unit(cell) for cell in cells):
             break
     return [" ".join(cells) for cells in zip(*found, strict=True)] or [""] * width
 

@@ -17,7 +17,7 @@ from kingpost.evaluator import Design, Responses
 from kingpost_models import Frame
 from kingpost_plugins.engines.interface import History, Outcome
 from kingpost_plugins.evaluators.dynamic import pictures
-from kingpost_plugins.evaluators.dynamic.search import by_bracketing, by_stepping
+from kingpost_plugins.evaluators.dynamic.search import at_collapse, by_bracketing, by_stepping
 from kingpost_plugins.evaluators.dynamic.shaking import (
     ShakeTable,
     Viscosity,
@@ -101,6 +101,11 @@ class IDA(OnEngine):
             confirming._lead = responses
         return confirming
 
+    @property
+    def rest_level(self) -> float:
+        """The level, whole or not, at which the intensity is zero."""
+        return 1 - self.first / self.step
+
     def intensity(self, level: float) -> float:
         """Return a level's intensity: equation 2."""
         return self.first + self.step * (level - 1)
@@ -124,7 +129,7 @@ class IDA(OnEngine):
         search = (runs.roof, len(self.motions), limit, self.levels)
         if self._lead or self.search == "bracketing":
             guess = int(self._lead.get("collapse_level", 1))
-            level = by_bracketing(*search, rest=1 - self.first / self.step, guess=guess)
+            level = by_bracketing(*search, self.rest_level, guess)
         else:
             level = by_stepping(*search)
         if level is None:
@@ -135,32 +140,14 @@ class IDA(OnEngine):
         return level
 
     def _at_collapse(self, runs: "_Runs", level: int, limit: float) -> dict[str, Any]:
-        """Interpolate between the last safe level and the next: equations 3 and 4."""
-        rest = 1 - self.first / self.step
-        low, high = level - 1.0 if level > 1 else rest, float(level)
-        above = runs.peaks(high)
-        unstable = above is None
-        # An unstable first level leaves nothing to interpolate, so it is halved until it does.
-        while above is None and low == rest and high - rest > 1e-3:
-            middle = (rest + high) / 2
-            peaks = runs.peaks(middle)
-            if peaks is not None and peaks["roof_displacement"] < limit:
-                low = middle
-            else:
-                high, above = middle, peaks
-        below = runs.peaks(low) if low != rest else runs.at_rest()
-        assert below is not None
-        share, start = 0.0, below["roof_displacement"]
-        if above is not None:
-            share = (limit - start) / (above["roof_displacement"] - start)
-        at = {name: z + share * ((above or below)[name] - z) for name, z in below.items()}
+        exact, at = at_collapse(runs.peaks, level, limit, self.rest_level)
         responses = {
-            "collapse_intensity": self.intensity(low + share * (high - low)),
+            "collapse_intensity": self.intensity(exact),
             "plastic_energy": at["plastic_energy"],
             "collapse_drift": at["drifts"].max(),
             "collapse_drifts": at["drifts"],
             "collapse_level": level,
-            "unstable": int(unstable),
+            "unstable": int(runs.peaks(level) is None),
             "time_histories": len(runs.histories),
         }
         if "ductilities" in at:
@@ -225,12 +212,11 @@ class _Runs:
 
     def peaks(self, level: float) -> dict[str, Any] | None:
         """Return the maxima over all records at a level, or None if one of them is unstable."""
+        if level == self.ida.rest_level:
+            shaken = envelope([self.history(1, 0)])
+            return {name: 0 * value + (name == "ductilities") for name, value in shaken.items()}
         records = range(len(self.table.motions))
         known_first = sorted(records, key=lambda record: (level, record) not in self.histories)
         if any(self.history(level, record).outcome is Outcome.UNSTABLE for record in known_first):
             return None
         return envelope(self.converged(level, records))
-
-    def at_rest(self) -> dict[str, Any]:
-        shaken = envelope([self.history(1, 0)])
-        return {name: 0 * value + (name == "ductilities") for name, value in shaken.items()}

@@ -7,8 +7,10 @@ the `levels` is still safe. Exported scripts embed this file, so it needs plain 
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 Roof = Callable[[int, int], float]
+Peaks = dict[str, Any]
 
 
 def by_stepping(roof: Roof, records: int, limit: float, levels: int) -> int | None:
@@ -62,3 +64,30 @@ def _crossing(curve: dict[int, float], safe: int, limit: float, rest: float) -> 
         # A flat stretch says little about what follows, so it may not fling the search far.
         slope = max((curve[safe] - curve[below]) / (safe - below), slope / 2)
     return safe + (limit - curve[safe]) / slope if slope else 2 * safe - rest
+
+
+def at_collapse(
+    peaks: Callable[[float], Peaks | None], level: int, limit: float, rest: float
+) -> tuple[float, Peaks]:
+    """Return the level, not a whole one, and the responses at collapse: equations 3 and 4.
+
+    `peaks(level)` gives each response's maximum over the records, or None if one is unstable.
+    """
+    low, high = level - 1.0 if level > 1 else rest, float(level)
+    above = peaks(high)
+    # An unstable first level leaves nothing to interpolate, so it is halved until it does.
+    while above is None and low == rest and high - rest > 1e-3:
+        middle = (rest + high) / 2
+        tried = peaks(middle)
+        if tried is not None and tried["roof_displacement"] < limit:
+            low = middle
+        else:
+            high, above = middle, tried
+    below = peaks(low)
+    assert below is not None
+    if above is None:
+        return low, below
+    start = below["roof_displacement"]
+    share = (limit - start) / (above["roof_displacement"] - start)
+    between = {name: value + share * (above[name] - value) for name, value in below.items()}
+    return low + share * (high - low), between

@@ -21,6 +21,9 @@ from kingpost_plugins.evaluators.dynamic.shaking import (
 )
 from kingpost_plugins.evaluators.on_engine import OnEngine
 
+#: The name of each array's largest element.
+_LARGEST = {"drifts": "drift", "residual_drifts": "residual_drift", "ductilities": "ductility"}
+
 
 class TimeHistory(OnEngine):
     """Peak and residual responses under records, each the largest over the records.
@@ -87,9 +90,7 @@ class TimeHistory(OnEngine):
             histories.append(history)
             residuals.append(residual_drifts(history, math.ceil(table.period / motion.dt)))
             peaks = envelope(histories) | {"residual_drifts": np.max(residuals, axis=0)}
-            largest = {"drift": "drifts", "residual_drift": "residual_drifts"}
-            largest["ductility"] = "ductilities"
-            yield peaks | {one: peaks[all_].max() for one, all_ in largest.items() if all_ in peaks}
+            yield peaks | {_LARGEST[name]: peaks[name].max() for name in peaks if name in _LARGEST}
 
     def pictures(self, design: Design, responses: Responses) -> list[kp.Chart | kp.Drawing]:
         drifts = {"peak": responses.get("drifts"), "residual": responses.get("residual_drifts")}

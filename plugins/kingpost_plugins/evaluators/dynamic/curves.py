@@ -1,0 +1,179 @@
+"""One design's full IDA curves, a curve for each record, with fractiles and fragility."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+import kingpost as kp
+from kingpost.evaluator import Design
+from kingpost_plugins.engines.interface import Array, Outcome
+from kingpost_plugins.evaluators.dynamic.fragility import Fragility, fit_fragility
+from kingpost_plugins.evaluators.dynamic.ida import IDA
+from kingpost_plugins.evaluators.dynamic.pictures import ROOF_LABEL, intensity_label
+
+Ending = Literal["roof limit", "instability", "no collapse", "numerical failure"]
+
+#: A curve is given up after so many levels in a row that do not converge.
+_PATIENCE = 3
+_FRACTILES = (16, 50, 84)
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One record's peaks at each intensity that ran to its end, from the frame at rest."""
+
+    record: str
+    intensities: Array
+    roof_displacements: Array
+    drifts: Array
+    ending: Ending
+    #: Interpolated at the roof's limit, or the last stable one. None unless the frame collapsed.
+    collapse_intensity: float | None = None
+    #: The intensities at which the solver gave up. They are left out of the curve.
+    not_converged: tuple[float, ...] = ()
+    #: Why the record could not be analysed at all.
+    reason: str = ""
+
+    def intensity_at(self, roof: Array) -> Array:
+        """Return the intensity at which the roof first reaches each displacement.
+
+        Past an instability the curve is flat; past any other end it is not known, and NaN.
+        """
+        peaks, levels = self.roof_displacements, self.intensities
+        after = np.searchsorted(np.maximum.accumulate(peaks), roof)
+        found = np.full(len(roof), levels[-1] if self.ending == "instability" else np.nan)
+        found[after == 0] = 0.0
+        within = (after > 0) & (after < len(peaks))
+        high = after[within]
+        share = (roof[within] - peaks[high - 1]) / (peaks[high] - peaks[high - 1])
+        found[within] = levels[high - 1] + share * (levels[high] - levels[high - 1])
+        return found
+
+
+@dataclass(frozen=True)
+class IDACurves:
+    """The curves of one design. `roof_limit` is the roof displacement at collapse."""
+
+    curves: Sequence[Curve]
+    measure: str
+    period: float
+    roof_limit: float
+
+    def fractiles(self, percents: Sequence[float] = _FRACTILES) -> tuple[Array, Array]:
+        """Return roof displacements, and for each percentage the intensities that cause them.
+
+        They go as far as every curve is known. A record that gave no point at all is left out.
+        """
+        roof = np.linspace(0, self.roof_limit, 41)
+        known = [c for c in self.curves if len(c.intensities) > 1 or c.ending == "instability"]
+        table = np.array([curve.intensity_at(roof) for curve in known or self.curves])
+        reached = ~np.isnan(table).any(axis=0)
+        return roof[reached], np.percentile(table[:, reached], percents, axis=0)
+
+    @property
+    def fragility(self) -> Fragility | None:
+        """The lognormal fit to the collapse intensities; None without two different ones."""
+        collapses = [c.collapse_intensity for c in self.curves if c.collapse_intensity is not None]
+        survivals = [c.intensities[-1] for c in self.curves if c.collapse_intensity is None]
+        return fit_fragility(collapses, survivals)
+
+    def pictures(self) -> list[kp.Chart]:
+        """Return charts of the curves, their fractiles and the fragility."""
+        label = intensity_label(self.measure)
+        each = [self._series(curve) for curve in self.curves]
+        roof, fractiles = self.fractiles()
+        summary = [
+            kp.Series(f"{percent}%", roof, values, "line" if percent == 50 else "dashed")
+            for percent, values in zip(_FRACTILES, fractiles, strict=True)
+        ]
+        charts = [kp.Chart("IDA curves", ROOF_LABEL, label, each)]
+        if len(self.curves) > 1:
+            charts.append(kp.Chart("Fractiles", ROOF_LABEL, label, summary))
+        if fragility := self.fragility:
+            collapses = sorted(filter(None, (curve.collapse_intensity for curve in self.curves)))
+            shares = (np.arange(len(collapses)) + 0.5) / len(self.curves)
+            grid = np.linspace(0, 1.5 * collapses[-1], 120)
+            fit = f"lognormal: median {fragility.median:.3g}, β {fragility.dispersion:.2f}"
+            series = [
+                kp.Series(fit, grid, fragility.probability(grid)),
+                kp.Series("records", collapses, shares, "points"),
+            ]
+            charts.append(kp.Chart("Fragility", label, "Probability of collapse", series))
+        return charts
+
+    def _series(self, curve: Curve) -> kp.Series:
+        roof, levels = curve.roof_displacements, curve.intensities
+        if curve.ending == "instability":
+            roof, levels = np.append(roof, self.roof_limit), np.append(levels, levels[-1])
+        name = curve.record if curve.ending == "roof limit" else f"{curve.record} ({curve.ending})"
+        return kp.Series(name if len(self.curves) <= _MOST_NAMED else "", roof, levels)
+
+
+def ida_curves(
+    study: "kp.Study",
+    design: Design,
+    *,
+    jobs: int = -1,
+    timeout: float | None = None,
+    backend: Any = None,
+) -> IDACurves:
+    """Follow each record of a study's `ida` evaluator to its own collapse, in parallel.
+
+    Every level is run, those below the first included. `timeout` is in seconds for one record.
+    """
+    ida = study.evaluator
+    if not isinstance(ida, IDA):
+        raise kp.InputError(
+            f"The study {study.name!r} has no IDA to draw: give it evaluator='ida', as "
+            "five-storey has."
+        )
+    trace = functools.partial(_trace, ida, study.decode(design))
+    results = kp.spread(trace, range(len(ida.motions)), jobs=jobs, timeout=timeout, backend=backend)
+    traced = [each for each in results if not isinstance(each, kp.AnalysisError)]
+    if not traced:
+        raise kp.AnalysisError(f"No record could be analysed. {results[0]}")
+    rest = np.zeros(1)
+    curves = [
+        Curve(motion.record.name, rest, rest, rest, "numerical failure", reason=str(result))
+        if isinstance(result, kp.AnalysisError)
+        else result[0]
+        for motion, result in zip(ida.motions, results, strict=True)
+    ]
+    return IDACurves(curves, ida.measure, *traced[0][1:])
+
+
+def _trace(ida: IDA, design: Design, record: int) -> tuple[Curve, float, float]:
+    """Return a record's curve, the period, and the roof's limit."""
+    table = ida.table(ida.build(design))
+    limit = ida.collapse_drift * float(table.structure.heights[-1])
+    points, failed, in_a_row = [(0.0, 0.0, 0.0)], [], 0
+    ending: Ending = "no collapse"
+    collapse = None
+    for level in range(math.floor(ida.rest_level + 1e-6) + 1, ida.levels + 1):
+        intensity = round(ida.intensity(level), 12)
+        history = table.shake(record, intensity)
+        if history.outcome is Outcome.NOT_CONVERGED:
+            failed.append(intensity)
+            if (in_a_row := in_a_row + 1) == _PATIENCE:
+                ending = "numerical failure"
+                break
+            continue
+        in_a_row, (safe, start, _) = 0, points[-1]
+        if history.outcome is Outcome.UNSTABLE:
+            ending, collapse = "instability", safe
+            break
+        roof = history.roof_displacement
+        points.append((intensity, roof, float(history.peak_drifts.max())))
+        if roof >= limit:
+            ending = "roof limit"
+            collapse = safe + (intensity - safe) * (limit - start) / (roof - start)
+            break
+    intensities, roofs, drifts = np.transpose(points)
+    name = ida.motions[record].record.name
+    curve = Curve(name, intensities, roofs, drifts, ending, collapse, tuple(failed))
+    return curve, table.period, limit
