@@ -21,7 +21,7 @@ def apply_gravity(system: System, tolerance: float) -> bool:
         linearise(member)
         for row in range(3):
             put(member.elastic, row, get(member.law, row))
-    equation = Equation(0.0, 0.0, tolerance, np.int64(-1))
+    equation = Equation(0.0, 0.0, tolerance, -1)
     revert(system)
     prepare(system, equation)
     if np.isnan(equilibrate(system, equation, 0.0)):
@@ -37,7 +37,7 @@ def find_flexibility(system: System, nodes: np.ndarray, flexibility: np.ndarray)
         member = system.members[index]
         for row in range(3):
             put(member.law, row, get(member.elastic, row))
-    prepare(system, Equation(0.0, 0.0, 0.0, np.int64(-1)))
+    prepare(system, Equation(0.0, 0.0, 0.0, -1))
     for row in range(len(flexibility)):
         for index in range(len(system.nodes)):
             put(system.step, index, quad(index == nodes[row], 0, 0, 0))
@@ -103,7 +103,7 @@ def push_through(
 def _newmark(dt: float, damping: tuple[float, float], tolerance: float) -> Equation:
     """Return the equation of a step of the average-acceleration method, with C = a M + b K0."""
     rate = 2.0 / dt
-    return Equation(rate * (rate + damping[0]), rate * damping[1], tolerance, np.int64(-1))
+    return Equation(rate * (rate + damping[0]), rate * damping[1], tolerance, -1)
 
 
 @inline

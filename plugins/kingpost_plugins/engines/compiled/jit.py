@@ -26,18 +26,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A division by zero gives inf or NaN, which the solvers test for; so NaN must stay meaningful,
 # and of the fast-math flags only those that fuse and reorder arithmetic are set.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+_njit: Any = functools.partial(
+    numba.njit, error_model="numpy", fastmath={"contract", "reassoc", "nsz", "arcp"}
+)
 _SIBLING_IMPORT = re.compile(rb"^from \.(\w+) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, at its first call, unless the cache has it."""
-    if numba.config.DISABLE_JIT:
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         raise InputError(
             "The compiled engine needs numba to compile: unset NUMBA_DISABLE_JIT, or use "
             "engine=opensees."
         )
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher = _njit(function)
     folder = cache_folder(Path(function.__code__.co_filename))
     if folder:
         dispatcher._cache = _Cache(function)
@@ -65,7 +67,7 @@ def inline(function: Function) -> Function:
 def _part(function: Function, inline: bool) -> Function:
     # Leaving out the wrappers through which Python would call it halves the time to compile.
     bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=inline, **bare, **_OPTIONS)(function))
+    return cast(Function, _njit(function, forceinline=inline, **bare))
 
 
 @functools.cache
@@ -74,7 +76,7 @@ def cache_folder(source: Path) -> Path | None:
     roots = (
         os.environ.get("NUMBA_CACHE_DIR"),
         platformdirs.user_cache_dir("kingpost"),
-        source.parent / "__pycache__",
+        str(source.parent / "__pycache__"),
     )
     for root in filter(None, roots):
         folder = Path(root) / "kernels" / f"{source.stem}-{_digest(source)}"

@@ -1,6 +1,7 @@
 """The lateral modes of a frame under gravity."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 import kingpost as kp
 from kingpost_models import Frame
@@ -14,26 +15,31 @@ from .integrators import find_flexibility
 _LEAST_SWAY_SHARE = 0.4
 
 
-def lateral_modes(frame: Frame, system: System, places: np.ndarray) -> Modes:
-    """Return a mode for each floor, from the flexibility of the nodes that have mass.
+def lateral_modes(frame: Frame, system: System, places: np.ndarray, count: int) -> Modes:
+    """Return the lowest modes, from the flexibility of the nodes that have mass.
 
     That condenses the other freedoms exactly. `places` finds the frame's nodes in the system.
     """
-    layout, masses = frame.layout, frame.node_masses
-    massed, count = np.flatnonzero(masses), len(layout.heights)
+    layout, masses = frame.layout, system.nodes["mass"][places, 0]
+    massed, floors = np.flatnonzero(masses), len(layout.heights)
+    count, size = min(count, floors), len(massed)
     # The floors' reference nodes come last, and need not have mass.
-    nodes = places[np.concatenate([massed, layout.floor_nodes])]
-    flexibility = np.empty((len(massed), len(nodes)))
-    find_flexibility(system, nodes, flexibility)
+    flexibility = np.empty((size, size + floors))
+    find_flexibility(system, places[np.concatenate([massed, layout.floor_nodes])], flexibility)
     roots = np.sqrt(masses[massed])
     scaled = roots[:, None] * flexibility
-    values, vectors = np.linalg.eigh(scaled[:, :-count] * roots)
-    if values[0] < -1e-12 * values[-1]:
+    dynamic = scaled[:, :size] * roots
+    # Cholesky's method succeeds on a stable structure alone.
+    if lapack.dpotrf(dynamic)[1]:
         raise kp.Infeasible("The structure buckles sideways under its gravity loads.")
-    momenta = ((layout.node_floors[massed] == np.arange(count)[:, None]) * roots) @ vectors
-    shares = (1 / frame.floor_masses) @ momenta**2
-    lateral = np.flatnonzero((shares > _LEAST_SWAY_SHARE) & (values > 0))[::-1][:count]
+    momenta = (layout.node_floors[massed] == np.arange(floors)[:, None]) * roots
+    for wanted in (count, size):
+        values, vectors, *_ = lapack.dsyevr(dynamic, range="I", il=size - wanted + 1, iu=size)
+        shares = (1 / (momenta @ roots)) @ (momenta @ vectors) ** 2
+        lateral = np.flatnonzero(shares > _LEAST_SWAY_SHARE)[::-1][:count]
+        if len(lateral) == count:
+            break
     if not lateral.size:
         raise kp.AnalysisError("The frame has no mode in which its floors sway as wholes.")
-    shapes = vectors[:, lateral].T @ scaled[:, -count:]
+    shapes = vectors[:, lateral].T @ scaled[:, size:]
     return Modes(2 * np.pi * np.sqrt(values[lateral]), shapes / shapes[:, -1:])

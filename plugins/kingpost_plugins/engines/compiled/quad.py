@@ -12,14 +12,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 #: For annotations. The type exists only inside kernels.
 Quad: TypeAlias = Any
 #: The dtype of a record's field that holds one quad; `(QUAD, 3)` holds a 3 × 3 matrix by rows.
 QUAD = np.dtype((np.float64, 4))
+
+# Numba's annotations take an intrinsic's first parameter for one that its callers pass.
+intrinsic: Any = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), 4)
 _LANE = ir.IntType(32)

@@ -2,15 +2,18 @@
 
 A block is three consecutive quads, its rows. Node k's diagonal block starts at row `starts[k]`,
 and the blocks to its right follow it. There is no pivoting: a frame's matrix is positive definite
-until P-Δ takes over, and then only just indefinite.
+until P-Δ takes over, and then only just indefinite. Indices are unsigned where that spares numba
+its test for a negative one.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .jit import inline, inner
 from .quad import Quad, get, put, quad, total
+
+Row: TypeAlias = int | np.integer
 
 
 class Matrix(NamedTuple):
@@ -28,7 +31,7 @@ class Matrix(NamedTuple):
 
 
 @inline
-def combine(rows: np.ndarray, first: int, weights: Quad) -> Quad:
+def combine(rows: np.ndarray, first: Row, weights: Quad) -> Quad:
     """Return the weighted sum of a block's rows, which is its transpose times a vector."""
     return (
         get(rows, first) * weights[0]
@@ -44,7 +47,7 @@ def _cross(a: Quad, b: Quad) -> Quad:
 
 
 @inline
-def invert(a: Quad, b: Quad, c: Quad, rows: np.ndarray, first: int) -> None:
+def invert(a: Quad, b: Quad, c: Quad, rows: np.ndarray, first: Row) -> None:
     """Write the inverse of the symmetric block whose rows are a, b and c."""
     cofactors = _cross(b, c)
     scale = 1.0 / total(a * cofactors)
@@ -100,13 +103,13 @@ def solve(matrix: Matrix, vector: np.ndarray) -> None:
             block += np.uint64(3)
     for node in range(count - 2, -1, -1):
         x = y = z = quad(0, 0, 0, 0)
-        first, block = np.intp(starts[node]), np.intp(starts[node + 1]) - 3
+        first, row = np.intp(starts[node]), np.intp(starts[node + 1]) - 3
         # The nearest node's displacement was found last, so it is used last.
-        while block > first:
-            known = get(vector, columns[np.uint64(block)])
-            x += get(factors, block) * known
-            y += get(factors, block + 1) * known
-            z += get(factors, block + 2) * known
-            block -= 3
+        while row > first:
+            known = get(vector, columns[np.uint64(row)])
+            x += get(factors, row) * known
+            y += get(factors, row + 1) * known
+            z += get(factors, row + 2) * known
+            row -= 3
         sums = quad(x[0], y[0], z[0], 0) + quad(x[1], y[1], z[1], 0) + quad(x[2], y[2], z[2], 0)
         put(vector, node, get(vector, node) - sums)

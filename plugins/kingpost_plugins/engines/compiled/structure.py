@@ -68,17 +68,14 @@ class CompiledStructure:
         forces, plastic = (members[name][None, :, :3].copy() for name in ("forces", "plastic"))
         return States(np.zeros(1), np.zeros((1, len(self._floors))), forces, plastic)
 
-    @cached_property
-    def _modes(self) -> Modes:
-        return lateral_modes(self.frame, fresh(self._loaded), self._places)
-
     def modes(self, count: int) -> Modes:
-        return Modes(self._modes.periods[:count].copy(), self._modes.shapes[:count].copy())
+        return lateral_modes(self.frame, fresh(self._loaded), self._places, count)
 
     def push(self, forces: Array) -> "CompiledPush":
         system = fresh(self._loaded)
         per_mass = (np.asarray(forces, float) / self.masses)[self.frame.layout.node_floors]
-        system.nodes["pattern"][self._places, 0] = per_mass * self.frame.node_masses
+        masses = system.nodes["mass"][self._places, 0]
+        system.nodes["pattern"][self._places, 0] = per_mass * masses
         return CompiledPush(system, self._floors, self._rest)
 
     def shake(
@@ -94,7 +91,8 @@ class CompiledStructure:
         ground = np.array(acceleration, float)
         floors = np.empty(len(self._floors), FLOOR)
         floors["node"], floors["rest"] = self._floors, self._rest
-        floors["limit"] = drift_limit * np.diff(self.heights, prepend=0.0)
+        floors["limit"] = drift_limit * self.heights
+        floors["limit"][1:] -= drift_limit * self.heights[:-1]
         sways, work = np.zeros((len(ground), len(floors))), np.zeros(3 if energy else 0)
         factors = (float(damping.mass), float(damping.stiffness))
         steps, stands, plastic = shake_through(

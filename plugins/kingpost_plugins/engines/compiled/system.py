@@ -45,7 +45,7 @@ def _skeleton(layout: Layout) -> Skeleton:
     free = np.zeros((len(layout.nodes) + pins.sum(), 4))
     free[: len(layout.nodes), :3] = ~layout.fixed
     free[len(layout.nodes) :, 2] = 1
-    moves = free.any(axis=1)
+    moves = free.sum(axis=1) > 0
     touched = np.hstack([layout.ends, pivots]).tolist()
     pattern = eliminate(
         np.flatnonzero(moves).tolist(), ({n for n in each if moves[n]} for each in touched)
@@ -110,8 +110,8 @@ def unloaded_system(frame: Frame) -> System:
     shared = skeleton(frame.layout)
     system = fresh(shared.system)
     nodal, across = frame.gravity_loads()
-    _size_members(system.members, frame, across)
     layout, nodes = frame.layout, system.nodes
+    _size_members(system.members, frame, across)
     # The supports of a simple span take its line load; the end moments come from v0.
     reactions = (across * layout.lengths / 2)[:, None] * layout.directions[:, ::-1] * (-1, 1)
     np.add.at(nodal[:, :2], layout.ends, reactions[:, None])
