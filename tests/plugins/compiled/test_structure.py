@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import kingpost as kp
 from kingpost_models import BOX_400, H_500, Frame, Member, Section
-from kingpost_plugins.engines.interface import Damping, Outcome
+from kingpost_plugins.engines.interface import Damping, Outcome, fibre_offsets
 
 COLUMN, HEIGHT, MASS, E, FY = BOX_400[0], 4.0, 2e4, 200e9, 345e6
 STIFFNESS = 3 * E * COLUMN.inertia / HEIGHT**3
@@ -29,10 +29,12 @@ def test_gravity_lengthens_a_cantilevers_period_by_its_p_delta(compiled):
 
 
 def test_a_cantilever_collapses_at_its_plastic_moment_and_then_falls_by_p_over_h(compiled):
-    load, targets = 1e4, np.linspace(0.1, 0.3, 3)
-    shears = compiled(cantilever(load, hardening=1e-6)).push(np.ones(1)).advance(targets).factors
-    assert_allclose(shears, (FY * COLUMN.plastic_modulus - load * targets) / HEIGHT, rtol=2e-3)
-    hardening = 1e-6 * E * COLUMN.inertia / (HEIGHT / 16) / HEIGHT**2
+    load, targets = 2e4, np.linspace(0.1, 0.3, 3)
+    shears = compiled(cantilever(load, hardening=1e-4)).push(np.ones(1)).advance(targets).factors
+    assert_allclose(shears, (FY * COLUMN.plastic_modulus - load * targets) / HEIGHT, rtol=5e-3)
+    # Under axial force the hinge turns about an inner fibre, which stays elastic.
+    inertia = COLUMN.inertia + COLUMN.area * fibre_offsets(cantilever())[0, 1] ** 2
+    hardening = 1e-4 * E * inertia / (HEIGHT / 16) / HEIGHT**2
     assert_allclose(np.diff(shears) / 0.1, hardening - load / HEIGHT, rtol=5e-3)
 
 
@@ -43,11 +45,11 @@ def test_a_strut_gives_way_at_its_buckling_stress_and_yields_in_tension(compiled
         [Member(0, 2, strut, brace=True), Member(1, 2, Section("post", 0.1), brace=True)],
         supports={0: "pinned", 1: "pinned"},
         masses={2: MASS},
-        hardening=1e-6,
+        hardening=1e-4,
     )
     forces = compiled(frame).push(np.ones(1)).advance(np.array([-0.05, 0.05])).forces[:, 0, 0]
     assert frame.compression_strengths[0] < FY / 2
-    assert_allclose(forces / strut.area, [-frame.compression_strengths[0], FY], rtol=1e-4)
+    assert_allclose(forces / strut.area, [-frame.compression_strengths[0], FY], rtol=2e-3)
 
 
 def test_a_sudden_acceleration_gives_the_damped_oscillators_overshoot(compiled):

@@ -10,7 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .jit import inline, inner
-from .quad import QUAD, Quad, exceeds, get, greater, put, quad, total
+from .quad import QUAD, Quad, exceeds, get, put, quad, total
+from .simd import greater
 from .section import (
     HINGE,
     commit_section,

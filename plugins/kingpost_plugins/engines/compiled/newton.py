@@ -7,7 +7,8 @@ import numpy as np
 from .assembly import System, add, assemble, resist
 from .jit import inline, inner
 from .member import commit_member, linearise
-from .quad import exceeds, get, greater, put, quad, total
+from .quad import exceeds, get, put, quad, total
+from .simd import greater
 from .solver import factorise, solve
 
 _ITERATIONS = 40

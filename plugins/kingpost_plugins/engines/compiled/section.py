@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .jit import inline
-from .quad import QUAD, Quad, above, exceeds, get, greater, lesser, put, total
+from .quad import QUAD, Quad, exceeds, get, put, total
+from .simd import above, greater, lesser
 
 Hinge: TypeAlias = Any
 HINGE = np.dtype(
