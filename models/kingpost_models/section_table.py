@@ -39,6 +39,10 @@ def read_catalogue(path: str | os.PathLike[str], *, unit: str | None = None) -> 
     scales = {name: _scale(path, name, units, unit) for name in units if name != "name"}
     sections: dict[str, Section] = {}
     for row in rows:
+        if re.fullmatch(
+            r"(grand |sub)?totals?|sum|summe|average|mean", row.text("name").casefold()
+        ):
+            continue
         section = _section(row, scales)
         if sections.setdefault(spelling(section.name), section) is not section:
             raise InputError(f"{row.where}: {section.name!r} is listed twice. Rename one.")
@@ -54,7 +58,8 @@ def read_catalogue(path: str | os.PathLike[str], *, unit: str | None = None) -> 
 
 
 def _rows_and_units(table: Table) -> tuple[list[Row], dict[str, str]]:
-    first, *rest = table.rows
+    filled = [row for row in table.rows if any(cell.strip("-–— ") for cell in row.cells.values())]
+    first, *rest = filled or table.rows
     below = {name: _plain_unit(first.text(name)) for name in table.units if name != "name"}
     if not re.fullmatch(r"(10\d)?(m|cm|mm|in|ft)2", below["area"]):
         return [first, *rest], {name: _plain_unit(text) for name, text in table.units.items()}

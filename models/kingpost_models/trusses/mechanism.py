@@ -24,7 +24,13 @@ def refuse_mechanism(geometry: Geometry, rigidities: Array) -> None:
     eigenvalue for each geometry clears nearly every design.
     """
     uniform = _of_uniform_truss(geometry)
-    if uniform * rigidities.min() > SINGULAR * rigidities.max():
+    # For a few numbers, Python's min and max take a third of the time of NumPy's.
+    every = (
+        rigidities.ravel().tolist()
+        if rigidities.size < 50
+        else [rigidities.min(), rigidities.max()]
+    )
+    if uniform * min(every) > SINGULAR * max(every):
         return
     topology = geometry.topology
     for sample in rigidities.T:

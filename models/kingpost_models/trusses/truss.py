@@ -1,5 +1,6 @@
 """A pin-jointed truss, plane or space."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
@@ -140,8 +141,10 @@ class Truss:
     @property
     def inertias(self) -> Array | None:
         """The least inertias: infinite for a group that has none, None if no group has."""
-        given = [getattr(self.sections[name], "least_inertia", None) for name in self.groups]
-        if all(value is None for value in given):
+        given: list[Any] = [
+            getattr(self.sections[name], "least_inertia", None) for name in self.groups
+        ]
+        if set(map(type, given)) == {type(None)}:
             return None
         return self._positive([np.inf if v is None else v for v in given], "least inertia", True)
 
@@ -194,7 +197,7 @@ class Truss:
                 self._areas = self._positive(areas, "area")
 
     def _by_group(self, given: Any, what: str) -> Mapping[str, Any]:
-        if isinstance(given, dict | Mapping):
+        if isinstance(given, Mapping):
             for name in given.keys() - self.groups:
                 raise unknown(f"group in {what}:", name, self.groups)
             return given
@@ -215,6 +218,11 @@ class Truss:
         return self._positive([values[name] for name in self.groups], what)
 
     def _positive(self, values: list[Any], what: str, unbounded: bool = False) -> Array:
+        for value in values:
+            if not (isinstance(value, float) and 0 < value < math.inf):
+                break
+        else:
+            return np.array(values)[:, None]
         rows = by_sample(values, f"{what} of group", self.groups)
         if not (rows.min() > 0 and (unbounded or rows.max() < np.inf)):
             group, sample = np.argwhere(~(rows > 0) | (np.isinf(rows) & (not unbounded)))[0]

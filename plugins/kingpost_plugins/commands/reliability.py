@@ -77,10 +77,8 @@ def _run(args: argparse.Namespace) -> None:
     chosen = {name: value for name, value in chosen.items() if value is not None}
     if plot is None and chosen:
         raise kp.InputError(f"--{next(iter(chosen))} belongs to --convergence FILE: add that.")
-    if plot is not None and (plot.suffix.lower() not in _FORMATS or not plot.parent.is_dir()):
-        raise kp.InputError(
-            f"--convergence {plot}: name a .png, .svg or .pdf file in a folder that exists."
-        )
+    if plot is not None and plot.suffix.lower() not in _FORMATS:
+        raise kp.InputError(f"--convergence {plot}: the name must end in .png, .svg or .pdf.")
     study = arguments.load_study(args)
     design = arguments.read_design(study, args)
     common: dict[str, Any] = {"seed": args.seed, "jobs": args.jobs, "backend": args.backend}
@@ -96,7 +94,9 @@ def _run(args: argparse.Namespace) -> None:
         _print_reliability(found, study, args)
     else:
         convergence = uncertainty.sampler_convergence(study, design, **chosen, **common)
-        convergence.figure().savefig(plot, dpi=150)
+        from kingpost.figures import save
+
+        save(convergence.figure(), plot)
         _print_convergence(convergence, args)
 
 

@@ -64,16 +64,15 @@ class TrussAnalysis(OnEngine):
         return not self.options
 
     def analyse(self, model: Any) -> dict[str, Any]:
-        responses = self._responses(model)
-        if any(values.shape[-1] > 1 for values in responses.values()):
-            raise kp.InputError(
-                "The truss has an array where a number belongs. Give sections, modulus, density "
-                "and yield_stress as one value, or as one for each group."
-            )
-        return {
-            name: values.item() if values.ndim == 1 else values[:, 0]
-            for name, values in responses.items()
-        }
+        responses = {}
+        for name, values in self._responses(model).items():
+            if values.shape[-1] > 1:
+                raise kp.InputError(
+                    "The truss has an array where a number belongs. Give sections, modulus, "
+                    "density and yield_stress as one value, or as one for each group."
+                )
+            responses[name] = values.item() if values.ndim == 1 else values[:, 0]
+        return responses
 
     def analyse_samples(
         self, design: Design, drawn: Mapping[str, Array]
@@ -83,7 +82,7 @@ class TrussAnalysis(OnEngine):
         The study's model function is tried on the arrays of draws. It was perhaps not written for
         that, so its truss must equal those that it gives for the first and last samples alone.
         """
-        if self.options:
+        if self.options or type(self).analyse is not TrussAnalysis.analyse:
             return None
         try:
             truss = self.build({**design, **drawn})
@@ -131,26 +130,25 @@ class TrussAnalysis(OnEngine):
             raise kp.InputError(f"The truss evaluator needs a Truss, not {type(truss).__name__}.")
         geometry, topology = truss.geometry, truss.geometry.topology
         solution = self.engine.solve_truss(truss, **self.options)
-        moved = np.abs(solution.displacements).max(axis=0)
-        worst = np.abs(solution.stresses).max(axis=0)
+        moved, worst = _largest(np.abs(solution.displacements)), _largest(np.abs(solution.stresses))
         stresses = np.maximum.reduceat(worst, topology.group_starts)
         largest = "largest_displacement" if "displacement" in self.monitor else "displacement"
         responses = {
             "weight": geometry.group_lengths @ (truss.densities * truss.areas),
-            largest: moved.max(axis=0),
+            largest: _largest(moved),
         }
         for name, place in self._monitors(truss).items():
             responses[name] = moved[place]
-        responses.update(stress=stresses.max(axis=0), stresses=stresses)
+        responses.update(stress=_largest(stresses), stresses=stresses)
         if truss.yield_stresses is not None:
-            responses["stress_ratio"] = (stresses / truss.yield_stresses).max(axis=0)
+            responses["stress_ratio"] = _largest(stresses / truss.yield_stresses)
         inertias = truss.inertias
         if inertias is not None:
-            demand = solution.stresses.min(axis=0) * -(geometry.lengths[:, None] ** 2)
+            demand = _largest(solution.stresses * -(geometry.lengths[:, None] ** 2))
             ratios = np.maximum(np.maximum.reduceat(demand, topology.group_starts), 0.0) * (
                 truss.areas / (math.pi**2 * truss.moduli * inertias)
             )
-            responses.update(buckling_ratio=ratios.max(axis=0), buckling_ratios=ratios)
+            responses.update(buckling_ratio=_largest(ratios), buckling_ratios=ratios)
         if self.detail:
             samples = moved.shape[1]
             responses["node_displacements"] = solution.displacements.reshape(-1, samples)
@@ -158,3 +156,8 @@ class TrussAnalysis(OnEngine):
                 len(worst) * len(solution.stresses), -1
             )
         return responses
+
+
+def _largest(values: Array) -> Array:
+    """Return the maximum along the first axis, which often has one entry."""
+    return values[0] if len(values) == 1 else np.maximum.reduce(values)

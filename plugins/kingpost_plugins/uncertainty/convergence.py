@@ -35,11 +35,12 @@ class Convergence:
 
     def figure(self) -> Any:
         """Return a matplotlib figure: the estimates of the deviation, and their errors."""
-        from matplotlib.figure import Figure
+        import matplotlib.pyplot as plt
         from matplotlib.ticker import LogLocator, NullFormatter
 
-        figure = Figure(figsize=(9, 3.6), layout="constrained")
-        left, right = figure.subplots(1, 2, sharex=True)
+        figure, (left, right) = plt.subplots(
+            1, 2, sharex=True, figsize=(9, 3.6), layout="constrained"
+        )
         for sampler, rows in self.table.groupby("sampler", sort=False):
             (line,) = left.plot(rows["samples"], rows["std"], marker=".")
             error = rows["std_error"] * self.std

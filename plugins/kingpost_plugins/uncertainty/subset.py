@@ -19,7 +19,7 @@ SMALLEST = 1e-9
 
 @dataclass(frozen=True)
 class Subsets:
-    #: Of the event, if `reached`; otherwise of the last threshold, which is an upper bound.
+    #: Of the event, if `reached`; otherwise an upper bound.
     probability: float
     reached: bool
     #: The estimate's coefficient of variation.
@@ -52,6 +52,9 @@ def subset_simulation(
         if beyond.any():
             probability *= float(beyond.mean())
             ancestors = ancestors[beyond]
+        else:
+            # No sample leads further: the rule of three, with one trial for each chain.
+            probability *= 3 / (_SHARE * samples)
         if threshold == 0 or not beyond.any() or probability < SMALLEST:
             shares = np.bincount(ancestors) / len(ancestors)
             cov = math.sqrt(max(float(shares @ shares) - 1 / samples, 0.0))

@@ -62,13 +62,13 @@ def _start(geometry: Geometry) -> tuple[range, list[Any]]:
     return range(1, len(nodes) + 1), members
 
 
-def _elastic(geometry: Geometry, rigidities: list[float]) -> tuple[range, list[Any]]:
+def _elastic(geometry: Geometry, rigidities: list[float]) -> range:
     """Build a linear truss. With a unit modulus, EA is one number to set: the element's area."""
     nodes, members = _start(geometry)
     ops.uniaxialMaterial("Elastic", 1, 1.0)
     for tag, first, second, group in members:
         ops.element("Truss", tag, first, second, rigidities[group], 1)
-    return nodes, members
+    return nodes
 
 
 def _pattern(tag: int, forces: Array, dimension: int) -> None:
@@ -107,23 +107,75 @@ def _displacements(nodes: range) -> list[float]:
     return values
 
 
+def _make_adjustable(geometry: Geometry) -> None:
+    """Make each group's rigidity the parameter of its number."""
+    for group in range(len(geometry.topology.groups)):
+        ops.parameter(group + 1)
+    for tag, _, _, group in _commands(geometry)[2]:
+        ops.addToParameter(group + 1, "element", tag, "A")
+
+
+def _adjust(rigidities: list[float]) -> None:
+    for tag, rigidity in enumerate(rigidities, start=1):
+        ops.updateParameter(tag, rigidity)
+    # A new algorithm has not factorised yet.
+    ops.algorithm("Linear", "-factorOnce")
+
+
+def _contents() -> tuple[list[int], ...]:
+    return ops.getEleTags(), ops.getFixedNodes(), ops.getPatterns()
+
+
+class _LastModel:
+    """The truss last built. The next design often differs in its sections alone.
+
+    Setting those and returning to the unloaded state gives the same bits as a new model.
+    """
+
+    #: A parameter that nobody else defines: it is gone if the domain has been wiped since.
+    MARK = 1_802_399_847
+
+    def __init__(self) -> None:
+        self.geometry: Geometry | None = None
+        self.cases: LoadCases | None = None
+        self.contents: tuple[list[int], ...] = ()
+
+    def prepare(self, geometry: Geometry, cases: LoadCases, rigidities: list[float]) -> None:
+        same = geometry is self.geometry and cases is self.cases
+        untouched = same and ops.getTime() == len(cases.names) and _contents() == self.contents
+        parameters = ops.getParamTags() if untouched else []
+        if self.MARK in parameters:
+            if len(parameters) == 1:
+                _make_adjustable(geometry)
+            _adjust(rigidities)
+            ops.reset()
+            return
+        self.geometry, self.cases = geometry, cases
+        _elastic(geometry, rigidities)
+        forces = cases.factors[:, :, 0] @ cases.patterns
+        _stepwise(forces, np.eye(len(forces)), geometry.topology.dimension)
+        _analysis("ProfileSPD", "Linear", "-factorOnce")
+        ops.parameter(self.MARK)
+        self.contents = _contents()
+
+
+_last_model = _LastModel()
+
+
 def _once(truss: Truss, rigidities: list[float], cases: LoadCases) -> TrussSolution:
     topology = truss.geometry.topology
-    nodes, members = _elastic(truss.geometry, rigidities)
-    forces = cases.factors[:, :, 0] @ cases.patterns
-    if len(forces) == 1:
-        ops.timeSeries("Constant", 1)
-        _pattern(1, forces, topology.dimension)
-    else:
-        _stepwise(forces, np.eye(len(forces)), topology.dimension)
-    _analysis("ProfileSPD", "Linear", "-factorOnce")
-    moved, axial = [], []
+    _last_model.prepare(truss.geometry, cases, rigidities)
+    nodes, members = range(1, len(topology.nodes) + 1), range(1, len(topology.members) + 1)
+    moved: list[float] = []
+    axial: list[float] = []
     for _ in cases.names:
         _step()
-        moved.append(_displacements(nodes))
-        axial.append([ops.basicForce(member[0])[0] for member in members])
+        moved += _displacements(nodes)
+        for member in members:
+            axial += ops.basicForce(member)
+    shape = len(cases.names), -1, 1
     areas = truss.areas.take(topology.group_of, axis=0)
-    return TrussSolution(np.array(moved)[:, :, None], np.array(axial)[:, :, None] / areas)
+    return TrussSolution(np.array(moved).reshape(shape), np.array(axial).reshape(shape) / areas)
 
 
 def _samples(truss: Truss, rigidities: Array, cases: LoadCases) -> TrussSolution:
@@ -131,20 +183,15 @@ def _samples(truss: Truss, rigidities: Array, cases: LoadCases) -> TrussSolution
     geometry, topology = truss.geometry, truss.geometry.topology
     count, patterns, samples = cases.factors.shape
     samples = max(samples, rigidities.shape[1])
-    nodes, members = _elastic(geometry, rigidities[:, 0].tolist())
-    for group in range(len(rigidities)):
-        ops.parameter(group + 1)
-    for tag, _, _, group in members:
-        ops.addToParameter(group + 1, "element", tag, "A")
+    nodes = _elastic(geometry, rigidities[:, 0].tolist())
+    _make_adjustable(geometry)
     factors = np.broadcast_to(cases.factors, (count, patterns, samples))
     _stepwise(cases.patterns, factors.transpose(2, 0, 1).reshape(-1, patterns), topology.dimension)
     _analysis("ProfileSPD", "Linear", "-factorOnce")
     moved = np.empty((samples, count, topology.fixed.size))
     for sample in range(samples):
         if sample and rigidities.shape[1] > 1:
-            for tag, rigidity in enumerate(rigidities[:, sample].tolist(), start=1):
-                ops.updateParameter(tag, rigidity)
-            ops.algorithm("Linear", "-factorOnce")
+            _adjust(rigidities[:, sample].tolist())
         for case in range(count):
             _step()
             moved[sample, case] = _displacements(nodes)
