@@ -129,6 +129,7 @@ def kingpost_commands() -> Factories:
         {
             "run": "run:command",
             "evaluate": "evaluate:command",
+            "compare": "compare:command",
             "report": "results:report",
             "choose": "results:choose",
             "plot": "results:plot",
