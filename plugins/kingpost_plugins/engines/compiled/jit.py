@@ -124,3 +124,8 @@ class _Results(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _Results
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        # A full disk costs the next process a compilation, not this one its analysis.
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)

@@ -11,7 +11,6 @@ import numpy as np
 
 from .jit import inline, inner
 from .quad import QUAD, Quad, exceeds, get, put, quad, total
-from .simd import greater
 from .section import (
     HINGE,
     commit_section,
@@ -20,6 +19,7 @@ from .section import (
     linearise_section,
     switch_branches,
 )
+from .simd import greater
 from .solver import combine, invert
 
 Member: TypeAlias = Any

@@ -31,7 +31,8 @@ _DYNAMIC_TOLERANCE = 3e-3
 def open_structure(model: Any) -> "CompiledStructure":
     """Return the structure of a hinged `Frame`; refuse any other model by name."""
     if not isinstance(model, Frame):
-        what = f"a {type(model).__name__}"
+        # A user knows a `ScriptedModel` as the `Script` that gave it.
+        what = "a Script" if hasattr(model, "build") else f"a {type(model).__name__}"
     elif model.plasticity != "hinges":
         what = f"plasticity={model.plasticity!r}"
     else:
