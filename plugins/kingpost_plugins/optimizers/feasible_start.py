@@ -14,8 +14,9 @@ class FeasibleStart:
     """Fills `size` places with feasible designs, in at most `rounds` batches after the first.
 
     The papers redraw an infeasible design until it is feasible, which may never end. Here that is
-    done while it pays. After that, each infeasible design steps towards a less violating one, with
-    a mutation, and keeps the step unless its violation grows.
+    done while it pays. After that, each infeasible design steps towards or past the least violating
+    of a few others, with a mutation, and keeps the step unless its violation grows. Places that are
+    still open at the end take copies of the feasible designs, if there are any.
     """
 
     points: Points
@@ -32,12 +33,12 @@ class FeasibleStart:
         if self.by_chance or self.points.violation.min() == self.points.violation.max():
             return self.space.sample(count, rng)
         X, violation = self.points.X, self.points.violation
-        rivals = np.column_stack([self.open, rng.integers(self.size, size=(count, 2))])
+        rivals = np.column_stack([self.open, rng.integers(self.size, size=(count, 4))])
         guides = rivals[np.arange(count), violation[rivals].argmin(axis=1)]
-        # Half the steps are mutations alone, or all places would gather on the first feasible one.
-        pull = rng.uniform(-1, 1, (count, 1)).clip(0)
+        # Passing the guide gains ground on the violation, and keeps the places apart.
+        pull = rng.uniform(0.5, 2.0, (count, 1))
         towards = X[self.open] + pull * (X[guides] - X[self.open])
-        return self.space.mutate(self.space.snap(towards), any_step(count, rng), rng)
+        return self.space.mutate(self.space.snap(towards), any_step(count, rng, 1.0), rng)
 
     def learn(self, trials: Points) -> Points | None:
         """Take in an evaluated batch, and return the population once the search is over."""
