@@ -82,11 +82,14 @@ class Analysis:
         verdict.add(known)
         plain = type(evaluator).__call__ is Evaluator.__call__  # so the model is built once
         given = respond(evaluator, model) if plain else evaluator(design)
-        for stage, responses in enumerate(stages(lambda _: given, design), 1):
-            verdict.add(responses)
-            if responses is not given and not self.handler.proceed(verdict.excesses, stage):
-                verdict.stop(outcome)
-                return
+        if isinstance(given, dict):
+            verdict.add(given)
+        else:
+            for stage, responses in enumerate(stages(lambda _: given, design), 1):
+                verdict.add(responses)
+                if not self.handler.proceed(verdict.excesses, stage):
+                    verdict.stop(outcome)
+                    return
         verdict.conclude(outcome)
 
     def _attempt(self, job: Job, evaluator: Any) -> tuple[Outcome, BaseException | None]:

@@ -30,7 +30,7 @@ class Constraint:
             )
 
     def __str__(self) -> str:
-        return f"{self.response} {'≤' if self.sign > 0 else '≥'} {self.limit:g}"
+        return f"{self.response} {'≤' if self.sign > 0 else '≥'} {self.limit:.10g}"
 
     def excess(self, value: ArrayLike) -> NDArray[np.float64]:
         """Return how far each element passes the limit, as a share of it; positive is violated.

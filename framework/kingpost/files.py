@@ -25,6 +25,8 @@ def write_files(result: "Result", folder: Path) -> Path:
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a table so that a spreadsheet reads it as UTF-8 and takes no text for a formula."""
     table = table.copy()
+    if not pd.api.types.is_numeric_dtype(table.index):
+        table = table.rename(index=_inert)
     for name, column in table.items():
         if not pd.api.types.is_numeric_dtype(column):
             table[name] = column.map(_inert)

@@ -1,7 +1,7 @@
 """Having designs analysed, and keeping the store and the counts up to date as they finish."""
 
 import contextlib
-import dataclasses
+import time
 from collections.abc import Callable, Sequence
 
 from kingpost.analysis import Job
@@ -14,6 +14,8 @@ from kingpost.workers.crew import Crew
 
 #: If this many designs fail from the start, the fault is taken to be the study's.
 FIRST_DESIGNS = 20
+#: Commits wait for the disk, so they are spaced; the workers' journals cover the interval.
+_COMMIT_SECONDS = 0.5
 
 
 class Ledger:
@@ -39,8 +41,10 @@ class Ledger:
                 for done in results:
                     for index, result in done:
                         outcomes.append(self._record(jobs[index].outcome(result)))
-                    self._commit_if_due()
-        self._commit_if_due()
+                    # Best done while workers are busy, which is when nothing has come back.
+                    self._commit_if_due(2 if done else 1)
+        else:
+            self._commit_if_due()
         return outcomes
 
     def contenders(self) -> list[Outcome]:
@@ -53,15 +57,15 @@ class Ledger:
         """Return every outcome, with its confirmation in its place where it has one."""
         return list((self.outcomes | self.confirmations).values())
 
-    def _commit_if_due(self) -> None:
-        if self.store.commit_is_due:
+    def _commit_if_due(self, patience: int = 1) -> None:
+        if time.monotonic() - self.store.committed > patience * _COMMIT_SECONDS:
             self.store.commit()
             self.contenders()
             self.tick()
 
     def _record(self, outcome: Outcome) -> Outcome:
         self.store.add(outcome)
-        light = dataclasses.replace(outcome, scalars="{}", arrays="{}")
+        light = outcome.without_responses()
         if outcome.disagreement is None:
             self._count(light)
             self.observe(outcome)

@@ -1,6 +1,7 @@
 """What became of one design, in the form in which it travels and is stored."""
 
 import json
+import operator
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -44,6 +45,9 @@ class Outcome:
         """The reason, followed by the traceback of the user's code if there is one."""
         return f"{self.reason}\n\n{self.traceback}".strip()
 
+    def without_responses(self) -> "Outcome":
+        return Outcome(*_head(self))
+
     def keep(self, responses: dict[str, Any]) -> None:
         arrays = {k: v.tolist() for k, v in responses.items() if isinstance(v, np.ndarray)}
         self.scalars = to_json({k: v for k, v in responses.items() if k not in arrays})
@@ -51,7 +55,7 @@ class Outcome:
 
     def to_bytes(self) -> bytes:
         # The responses are lines of their own, which the parent stores without parsing them.
-        head = to_json([getattr(self, name) for name in _HEAD])
+        head = to_json(_head(self))
         return f"{head}\n{self.scalars}\n{self.arrays}".encode()
 
     @classmethod
@@ -62,7 +66,8 @@ class Outcome:
         return outcome
 
 
-_HEAD = [name for name in Outcome.__dataclass_fields__ if name not in ("scalars", "arrays")]
+FIELDS = list(Outcome.__dataclass_fields__)
+_head = operator.attrgetter(*FIELDS[:-2])
 to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pymoo.core import variable
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.individual import Individual
 from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
@@ -34,6 +35,8 @@ def fitness(outcome: Outcome, handler: ConstraintHandler, count: int) -> Fitness
         return (*[UNKNOWN] * count, _FAILED)
     if outcome.unchecked or outcome.objectives is None or outcome.status == "rejected":
         return (*[UNKNOWN] * count, _PER_UNCHECKED * max(1, outcome.unchecked) + outcome.violation)
+    if type(handler).fitness is ConstraintHandler.fitness:
+        return (*outcome.objectives, outcome.violation)
     objectives, violation = handler.fitness(np.array(outcome.objectives, float), outcome.violation)
     return (*objectives.tolist(), violation)
 
@@ -111,5 +114,8 @@ def drive(algorithm: Any, handler: ConstraintHandler, analysed: Callable[[], int
             algorithm.advance()
         else:
             algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
+            if algorithm.problem.n_ieq_constr and not isinstance(infills, Individual):
+                for each in infills:  # pymoo's general way to this value is slow
+                    each.CV = np.maximum(each.G, 0.0)
             algorithm.advance(infills=handler.revise(algorithm, infills))
         idle, last = (idle + 1 if analysed() == last else 0), analysed()

@@ -163,7 +163,8 @@ class _Run:
             self.next_pictures = now + max(_PICTURE_SECONDS, 50 * (time.monotonic() - now))
         done, elapsed = self.status.evaluations - self.status.resumed, now - self.began
         left = self.status.budget - self.status.evaluations
-        if not self.advised and done > 1 and elapsed > 10 and elapsed / done * left > _LONG_RUN:
+        settled = done > 1 and elapsed > _LONG_RUN / 6
+        if not self.advised and settled and elapsed / done * left > _LONG_RUN:
             self.advised = True
             self._advise()
 

@@ -37,7 +37,7 @@ class Screen:
             verdict.add(self.analysis.screened(self.analysis.encoding.decode(code))[0])
         except (Exception, SystemExit):
             return None  # the worker meets the same error, and records it
-        self.active = bool(verdict.excesses)
+        self.active = bool(verdict.governing)
         violated = verdict.violated()
         if not violated:
             return None

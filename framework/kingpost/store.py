@@ -1,6 +1,7 @@
 """The run's memory: an SQLite file of plain values, described in docs/run-folder.md."""
 
 import json
+import operator
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator
@@ -8,13 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from kingpost.errors import InputError
-from kingpost.outcome import Outcome, read_responses, to_json
+from kingpost.outcome import FIELDS, Outcome, read_responses, to_json
 
 FORMAT = 1
 FILE = "run.sqlite"
 _APPLICATION = 0x4B505354  # "KPST"
-#: Commits wait for the disk, so they are spaced; the workers' journals cover the interval.
-_COMMIT_SECONDS = 0.5
 
 _COLUMNS = """
     number INTEGER PRIMARY KEY, code TEXT NOT NULL, status TEXT NOT NULL, reason TEXT NOT NULL,
@@ -22,7 +21,7 @@ _COLUMNS = """
     seconds REAL NOT NULL, traceback TEXT NOT NULL, mistake TEXT NOT NULL,
     fell_back INTEGER NOT NULL, disagreement REAL, scalars TEXT NOT NULL, arrays TEXT NOT NULL
 """
-_NAMES = list(Outcome.__dataclass_fields__)
+_values = operator.attrgetter(*FIELDS)
 _SCHEMA = f"""
     BEGIN;
     CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -41,7 +40,7 @@ class Store:
     def __init__(self, folder: Path | None, *, create: bool = False) -> None:
         self.folder = folder
         self._waiting: list[Outcome] = []
-        self._committed = time.monotonic()
+        self.committed = time.monotonic()
         if folder is not None and not create and not (folder / FILE).is_file():
             raise InputError(f"{folder} holds no {FILE}: name the folder that a run wrote to.")
         # The default rollback journal, unlike WAL, is safe on a cluster's shared file system.
@@ -85,13 +84,9 @@ class Store:
     def add(self, outcome: Outcome) -> None:
         self._waiting.append(outcome)
 
-    @property
-    def commit_is_due(self) -> bool:
-        return time.monotonic() - self._committed > _COMMIT_SECONDS
-
     def commit(self) -> None:
         """Write the added outcomes. Only a failure is ever replaced."""
-        places = ", ".join("?" * len(_NAMES))
+        places = ", ".join("?" * len(FIELDS))
         with self._db:
             for table, confirming in (("designs", False), ("confirmations", True)):
                 self._db.executemany(
@@ -100,18 +95,19 @@ class Store:
                     (_row(o) for o in self._waiting if (o.disagreement is not None) == confirming),
                 )
         self._waiting.clear()
-        self._committed = time.monotonic()
+        self.committed = time.monotonic()
 
     def outcomes(self, table: str = "designs") -> Iterator[Outcome]:
         """Yield outcomes in order, without their arrays and tracebacks, which may be large."""
-        names = ", ".join({"arrays": "'{}'", "traceback": "''"}.get(n, n) for n in _NAMES)
+        names = ", ".join({"arrays": "'{}'", "traceback": "''"}.get(n, n) for n in FIELDS)
         query = f"SELECT {names} FROM {table} WHERE number > ? ORDER BY number LIMIT 5000"
         last = 0
         # In pieces, so that a reader never holds up a running search for long.
         while rows := self._db.execute(query, (last,)).fetchall():
-            for last, code, status, reason, objectives, *rest in rows:
-                values = tuple(json.loads(code))
-                yield Outcome(last, values, status, reason, json.loads(objectives), *rest)
+            codes, objectives = (json.loads(f"[{','.join(r[k] for r in rows)}]") for k in (1, 4))
+            for row, code, values in zip(rows, codes, objectives, strict=True):
+                yield Outcome(row[0], tuple(code), row[2], row[3], values, *row[5:])
+            last = rows[-1][0]
 
     def responses(self, number: int) -> dict[str, Any]:
         """Return a design's responses: the confirmed ones, if it has been confirmed."""
@@ -161,8 +157,9 @@ class Store:
 
 
 def _row(outcome: Outcome) -> list[Any]:
-    row = [getattr(outcome, name) for name in _NAMES]
+    row = list(_values(outcome))
     row[1], row[4] = to_json(outcome.code), to_json(outcome.objectives)
     # A message may hold the lone surrogates of an undecodable file name.
-    row[3], row[8] = (text.encode(errors="replace").decode() for text in (row[3], row[8]))
+    if outcome.status == "failed":
+        row[3], row[8] = (text.encode(errors="replace").decode() for text in (row[3], row[8]))
     return row

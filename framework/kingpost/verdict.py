@@ -26,12 +26,22 @@ class Verdict:
     ) -> None:
         self.signs, self.limits, self.handler = signs, limits, handler
         self.responses: dict[str, Any] = {}
-        self.excesses: dict[str, Array] = {}
+        #: For each constraint that can be checked so far, the value that comes nearest its limit.
+        self.governing: dict[str, float] = {}
+
+    @property
+    def excesses(self) -> dict[str, Array]:
+        limits = ((text, self.limits[text]) for text in self.governing)
+        return {
+            text: limit.excess(self.responses[limit.response]).ravel() for text, limit in limits
+        }
 
     def add(self, stage: Responses) -> None:
         for name, value in stage.items():
-            self.responses[str(name)] = value = _plain(name, value)
-            if name in self.signs and not isinstance(value, int | float):
+            if type(value) is not float or value != value:
+                value = _plain(name, value)
+            self.responses[str(name)] = value
+            if name in self.signs and not isinstance(value, (int, float)):
                 if np.size(value) != 1 or isinstance(value, str):
                     raise MissingResponse(
                         f"The objective {name!r} must be one number: return, say, its maximum."
@@ -42,18 +52,23 @@ class Verdict:
                 value = self.responses[limit.response]
                 if isinstance(value, str):
                     raise MissingResponse(f"{text} needs a number, not the text {value!r}.")
-                self.excesses[text] = limit.excess(value).ravel()
+                if isinstance(value, np.ndarray):
+                    value = limit.sign * (limit.sign * value).max(initial=-math.inf)
+                self.governing[text] = value
 
     def violated(self) -> list[str]:
         """Return the constraints that are known to be violated."""
-        return [text for text, excess in self.excesses.items() if excess.size and excess.max() > 0]
+        limits = self.limits
+        return [t for t, v in self.governing.items() if limits[t].sign * (v - limits[t].limit) > 0]
 
     def conclude(self, outcome: Outcome) -> None:
         """Judge a design whose every stage has run."""
-        for kind, name in self._unknown():
+        self._judge(outcome)
+        if outcome.unchecked:
+            name = self._unknown()[0]
+            kind = "objective" if name in self.signs else "constrained response"
             nearest = unknown("response", name, self.responses)
             raise MissingResponse(f"The evaluator never returns the {kind} {name!r}. {nearest}")
-        self._judge(outcome)
         if outcome.objectives is None and outcome.status == "feasible":
             name = next(name for name in self.signs if math.isinf(self.responses[name]))
             raise AnalysisError(f"The objective {name!r} is infinite.")
@@ -71,10 +86,9 @@ class Verdict:
         outcome.status = "infeasible"
         outcome.reason = "; ".join(filter(None, [reason, outcome.reason]))
 
-    def _unknown(self) -> list[tuple[str, str]]:
-        wanted = [("objective", name) for name in self.signs]
-        wanted += [("constrained response", limit.response) for limit in self.limits.values()]
-        return [(kind, name) for kind, name in wanted if name not in self.responses]
+    def _unknown(self) -> list[str]:
+        wanted = [*self.signs, *(limit.response for limit in self.limits.values())]
+        return [name for name in wanted if name not in self.responses]
 
     def _judge(self, outcome: Outcome, *further: Array) -> None:
         violated = self.violated()
@@ -88,8 +102,7 @@ class Verdict:
         outcome.objectives = values if all(map(math.isfinite, values)) else None
 
     def _miss(self, text: str) -> str:
-        limit = self.limits[text]
-        worst = np.ravel(self.responses[limit.response])[self.excesses[text].argmax()]
+        limit, worst = self.limits[text], self.governing[text]
         return f"{limit.response} {worst:.5g} {'>' if limit.sign > 0 else '<'} {limit.limit:g}"
 
 
@@ -106,6 +119,6 @@ def _plain(name: str, value: Any) -> Any:
             ) from None
         if value.ndim == 0:
             value = value.item()
-    if math.isnan(value) if type(value) is float else np.isnan(value).any():
+    if math.isnan(value) if type(value) is float else np.count_nonzero(value != value):
         raise AnalysisError(f"The response {name!r} is NaN.")
     return value

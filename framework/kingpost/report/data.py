@@ -102,7 +102,7 @@ def _constraints(result: "Result", table: pd.DataFrame, store: Store) -> list[di
 
 
 def _pictures(store: Store, listed: list[int], chosen: int | None) -> dict[str, Any]:
-    """Return the stored pictures. What designs share, such as the nodes, stands once, in `parts`."""
+    """Return the stored pictures. What designs share, such as nodes, stands once in `parts`."""
     parts: dict[str, int] = {}
     shared: list[Any] = []
     pictures, size = {}, 0

@@ -42,7 +42,8 @@ function blend(ramp, share) {
 function drawStructure(drawing, width, colours, ramp) {
   const { nodes, members, widths, values } = drawing, marks = drawing.marks ?? [], margin = 18;
   const [left, right] = extent(nodes.map((node) => node[0])), [low, high] = extent(nodes.map((node) => node[1]));
-  const tallest = high - low > 1.5 * (right - left) ? 420 : 300;
+  const slender = (high - low) / (right - left);
+  const tallest = slender > 1.5 ? 420 : Math.min(300, Math.ceil((width - 2 * margin) * slender) + 2 * margin);
   const scale = Math.min((width - 2 * margin) / (right - left), (tallest - 2 * margin) / (high - low));
   const x = (point) => width / 2 + (point[0] - (left + right) / 2) * scale;
   const y = (point) => tallest / 2 - (point[1] - (low + high) / 2) * scale;

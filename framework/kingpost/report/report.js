@@ -146,7 +146,10 @@ function showPictures() {
     ([key, value]) => [key, key === "series" ? value.map(unpack) : data.parts[value]]));
   const pictures = (data.pictures[data.numbers[state.row]] ?? []).map(unpack);
   const holders = pictures.map(() => html("div"));
-  byId("pictures").replaceChildren(...pictures.map(({ title }, k) => html("section", {}, html("h2", {}, title), holders[k])));
+  const cards = pictures.map(({ title }, k) => html("section", {}, html("h2", {}, title), holders[k]));
+  // A lone picture has room beside the front, where a click shows it without scrolling.
+  if (pictures.length === 1) byId("design").append(html("h3", {}, pictures[0].title), holders[0]);
+  byId("pictures").replaceChildren(...(pictures.length === 1 ? [] : cards));
   pictures.forEach((picture, k) => {
     const draw = picture.kind === "chart" ? drawChart : drawStructure;
     holders[k].append(...draw(picture, holders[k].clientWidth, data.colours, data.ramp));

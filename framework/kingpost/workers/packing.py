@@ -2,10 +2,11 @@
 
 import functools
 import io
+import marshal
 import sys
 import sysconfig
 from pathlib import Path
-from types import BuiltinFunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -70,6 +71,8 @@ def _opensees_command(name: str) -> Any:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, CodeType):  # cloudpickle drops the file's name, which tracebacks need
+            return marshal.loads, (marshal.dumps(obj),)
         # After `from openseespy.opensees import *`, commands name a module that cannot be imported.
         if isinstance(obj, BuiltinFunctionType):
             opensees = sys.modules.get("openseespy.opensees")

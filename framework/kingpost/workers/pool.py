@@ -45,7 +45,7 @@ class Pool:
     def map(
         self, function: bytes, items: Sequence[Any], jobs: int, timeout: float | None
     ) -> Iterator[Done]:
-        """Yield results by index as they finish, and an empty list now and then meanwhile."""
+        """Yield results by index as they finish, and an empty list whenever workers are busy."""
         if function != self._function:
             self._function, self._seconds_each = function, None
         while len(self.lanes) < min(jobs, len(items)):
@@ -54,14 +54,15 @@ class Pool:
         retried: set[int] = set()
         try:
             while True:
+                size = batch_size(len(items), jobs, self._seconds_each)
                 for lane in lanes:
                     if lane.future is None and (lane.items or waiting):
-                        size = batch_size(len(items), jobs, self._seconds_each)
                         self._feed(lane, waiting, size)
                 busy = {lane.future: lane for lane in lanes if lane.future is not None}
                 if not busy:
                     return
-                wait(busy, min(0.25, (timeout or 1) / 4), FIRST_COMPLETED)
+                yield []
+                wait(busy, min(self._pause(size), (timeout or 1) / 4), FIRST_COMPLETED)
                 yield [
                     result
                     for lane in busy.values()
@@ -72,6 +73,10 @@ class Pool:
                 if lane.future is not None or lane.items:
                     lane.stop()
                     lane.items.clear()
+
+    def _pause(self, size: int) -> float:
+        """Looking in on a batch lets the caller deal with its first results meanwhile."""
+        return 0.25 if size == 1 else max(0.003, size * (self._seconds_each or 0) / 4)
 
     def _feed(self, lane: Lane, waiting: deque[tuple[int, Any]], size: int) -> None:
         assert self._function is not None

@@ -8,8 +8,8 @@ from pymoo.algorithms.moo.nsga3 import NSGA3, ReferenceDirectionSurvival
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.random_search import RandomSearch
-from pymoo.util.ref_dirs import get_reference_directions
-from pymoo.util.reference_direction import get_partition_closest_to_points
+from pymoo.operators.selection.tournament import TournamentSelection
+from pymoo.util.reference_direction import das_dennis, get_partition_closest_to_points
 
 from kingpost.errors import InputError
 from kingpost_plugins.optimizers.index_mating import IndexMating, IndexSampling
@@ -17,7 +17,7 @@ from kingpost_plugins.optimizers.index_mating import IndexMating, IndexSampling
 
 def nsga2(*, pop_size: int = 100) -> Any:
     """NSGA-II (Deb et al. 2002): the default, for one to three objectives."""
-    return _on_indices(NSGA2, pop_size)
+    return _on_indices(NSGA2, pop_size, selection=TournamentSelection(_crowded_tournament))
 
 
 def nsga3(*, pop_size: int = 100) -> Any:
@@ -48,6 +48,19 @@ def _on_indices(kind: Any, pop_size: int, **options: Any) -> Any:
     return algorithm
 
 
+def _crowded_tournament(pop: Any, pairs: Any, **kwargs: Any) -> Any:
+    """NSGA-II's own rule, on arrays: less violation wins, then dominance, then more room."""
+    objectives = np.array([each.F for each in pop])
+    violation = np.array([each.CV[0] for each in pop])
+    room = np.array([each.data.get("crowding", 0.0) for each in pop], float)
+    a, b = pairs.T
+    better, worse = ((objectives[i] < objectives[j]).any(axis=1) for i, j in ((a, b), (b, a)))
+    feasibly = np.where(better != worse, better, room[a] >= room[b])
+    return np.where(
+        np.where(violation[a] == violation[b], feasibly, violation[a] < violation[b]), a, b
+    )[:, None]
+
+
 def _check_size(name: str, value: int, least: int) -> None:
     if value < least:
         raise InputError(f"{name} must be {least} or more, not {value}.")
@@ -60,5 +73,5 @@ class _NSGA3(NSGA3):
         if problem.n_obj < 2:
             raise InputError("nsga3 takes two objectives or more: for one, use ga or cea.")
         divisions = max(1, get_partition_closest_to_points(self.pop_size, problem.n_obj))
-        self.ref_dirs = get_reference_directions("uniform", problem.n_obj, n_partitions=divisions)
+        self.ref_dirs = das_dennis(divisions, problem.n_obj)
         self.survival = ReferenceDirectionSurvival(self.ref_dirs)

@@ -1,0 +1,79 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import kingpost as kp
+
+
+@pytest.fixture
+def hyperbola(folder):
+    """The front is cost·sway = 16 for cost 1 to 16, symmetric about its knee at 4."""
+    study = kp.Study(
+        {"n": kp.Integer(1, 16)},
+        lambda d: {"cost": d["n"], "calm": -16 / d["n"], "even": 1 - d["n"] % 2},
+        minimize="cost",
+        maximize="calm",
+        units={"cost": "$"},
+    )
+    return study.run(backend="sequential", out="run")
+
+
+def test_the_knee_is_the_bend(hyperbola):
+    assert hyperbola.knee()["n"] == 4
+
+
+def test_a_straight_front_has_its_middle_for_a_knee():
+    study = kp.Study(
+        {"n": kp.Integer(0, 10)}, lambda d: {"a": d["n"], "b": -d["n"]}, minimize=["a", "b"]
+    )
+    assert study.run(backend="sequential").knee()["n"] == 5
+
+
+def test_the_best_design_keeps_within_the_limits(hyperbola):
+    assert hyperbola.best(limits=[kp.AtMost("cost", 9.5)])["n"] == 9
+    assert hyperbola.best(limits=[kp.AtLeast("calm", -2.5), kp.AtLeast("even", 1)])["n"] == 8
+    with pytest.raises(kp.InputError, match="No feasible design has cost ≤ 0.5.*nearest has 1"):
+        hyperbola.best(limits=[kp.AtMost("cost", 0.5)])
+
+
+@pytest.mark.parametrize(("cost", "calm", "n"), [(1, 0, 1), (0, 1, 16), (1, 1, 4), (7, 1, 2)])
+def test_weights_pull_the_choice_their_way(hyperbola, cost, calm, n):
+    assert hyperbola.weighted({"cost": cost, "calm": calm})["n"] == n
+
+
+def test_choosing_from_the_command_line(hyperbola, cli):
+    assert json.loads(cli("choose", "run", "--limit", "cost<=3", "--json")[1])["n"] == 3
+    assert json.loads(cli("choose", "run", "--weights", "calm=1", "--json")[1])["n"] == 16
+    assert "Did you mean 'cost'" in cli("choose", "run", "--best", "cots")[2]
+
+
+def test_figures_show_the_front_and_a_notebook_shows_the_result(hyperbola):
+    (axes,) = hyperbola.plot_front().axes
+    assert axes.get_xlabel() == "cost ($)"
+    assert axes.collections[-1].get_offsets()[3].tolist() == [4, -4]
+    progress = hyperbola.plot_progress().axes[0].lines[0].get_ydata()
+    assert sorted(progress) == list(progress)
+    assert len(hyperbola.plot_parallel().axes[0].lines) == 16 + 2
+    assert "<img" in hyperbola._repr_html_() and "<table" in hyperbola._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_plots_are_saved_for_papers(cli, folder, ending, start):
+    kp.load("ten-bar").run(budget=30, backend="sequential", out="run")
+    status, output, _ = cli("plot", "run", "--format", ending)
+    assert (status, len(output.split())) == (0, 3)
+    assert all((folder / path).read_bytes().startswith(start) for path in output.split())
+
+
+def test_an_exported_design_gives_the_runs_responses_without_kingpost(cli, folder):
+    cli("run", "twenty-five-bar", "--set", "shape=false", "--budget", 30, "--backend", "sequential")
+    status, path, _ = cli("export", "runs/twenty-five-bar")
+    assert status == 0
+    assert "import kingpost" not in (folder / path.strip()).read_text()
+    printed = json.loads(subprocess.check_output([sys.executable, path.strip()]))
+    knee = kp.open("runs/twenty-five-bar").knee()
+    assert printed["displacement"] == pytest.approx(knee["displacement"], rel=1e-9)
