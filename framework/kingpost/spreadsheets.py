@@ -92,6 +92,8 @@ def _decode(data: bytes) -> str:
 def to_number(cell: str, decimal: str = ".") -> float | None:
     """Return the finite number in a cell, given the decimal mark, or None if it holds none."""
     cell = cell.strip().removeprefix("'").replace("–", "-")
+    if len(cell) > 100:
+        return None
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^\d+\-{decimal}]", "", cell)
     cell = cell.replace(decimal, ".")

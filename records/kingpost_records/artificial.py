@@ -2,7 +2,7 @@
 
 Sinusoids of random phase under an envelope are scaled in the frequency domain until their spectrum
 is near the target. The rest is mended in the time domain: an oscillator's peak is linear in the
-accelerations before it, so the smallest change that puts all peaks right is a least-squares problem.
+accelerations before it, so the smallest change that puts all peaks right is found by least squares.
 """
 
 import math

@@ -95,6 +95,9 @@ STATED = {
     + "END OF RECORD\n",
     "row of units": "Time,Acceleration\ns,cm/s²\n" + columns(TIME, GAL),
     "notes": "t,a (Gal),note\n" + columns(TIME, GAL).replace("\n", ",checked\n"),
+    "a sparse note": "t,a (Gal),note\n" + columns(TIME, GAL).replace("\n", ",start\n", 1),
+    "a sum beside": "t,a (Gal),,\n"
+    + columns(TIME, GAL).replace("\n", ",,\n").replace(",,\n", ",peak,249\n", 1),
     "time from dt": "t,a [cm/sec/sec]\n" + columns(TIME + 0.02, GAL),
     "milliseconds": "time (ms),acc (gal)\n" + columns(TIME * 1000, GAL),
     "time last": "acc (gal),time (s)\n" + columns(GAL, TIME),
@@ -133,6 +136,7 @@ def test_encoding_and_line_ends_change_nothing(write, encoding, end):
         rows(GAL, 7, "%10.3f"),
         rows(GAL, 3, "%10.3f"),
         rows(GAL, 5, "%.3f,"),
+        rows(GAL, 42, "%.60f,"),
         rows(GAL, 8, "%10.5f"),
         rows(GAL, 5, "%12.5E").replace("E", "D"),
         columns(GAL, OTHER, OTHER),

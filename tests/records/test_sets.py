@@ -16,7 +16,8 @@ def test_the_bundled_records_have_their_published_peaks():
 def test_a_list_gives_each_file_what_it_lacks(write, tmp_path):
     (tmp_path / "raw").mkdir()
     write(BARE, "raw/a.txt"), write(STATED, "b.csv")
-    text = "Site A;;\nName;File;Unit;dt;PGV (cm/s);Component\nÖ;raw\\a.txt;gal;0,02;33,5;\n;b.csv;;;;EW\n"
+    text = "Site A;;\nName;File;Unit;dt;PGV (cm/s);Component\n"
+    text += "Ö;raw\\a.txt;gal;0,02;33,5;\n;b.csv;;;;EW\n"
     first, second = kr.load_records(write(text, "set.csv", "cp1252"))
     assert (first.name, first.dt, first.pga, first.pgv) == ("Ö", 0.02, 0.25, 0.335)
     assert (second.name, second.pga) == ("b", pytest.approx(0.3 * kr.G))

@@ -18,6 +18,13 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
     """Trace one design's IDA curves to collapse, with fractiles and a fragility curve."""
     arguments.add_study(parser)
     arguments.add_design(parser)
+    parser.add_argument("--step", type=float, metavar="X", help="the intensity between levels")
+    parser.add_argument(
+        "--collapse-drift",
+        type=float,
+        metavar="R",
+        help="the roof drift ratio at collapse; 0.1 follows the curves to dynamic instability",
+    )
     plotting.add_plot(parser, "the curves, their fractiles and the fragility")
     parser.add_argument("--json", action="store_true", help="print every point, as one object")
     arguments.add_jobs(parser)
@@ -29,8 +36,9 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
 def _run(args: argparse.Namespace) -> None:
     study = arguments.load_study(args)
     design = arguments.read_design(study, args)
+    names = ("step", "collapse_drift", "jobs", "timeout", "backend")
     with contextlib.redirect_stdout(sys.stderr):
-        ida = ida_curves(study, design, jobs=args.jobs, timeout=args.timeout, backend=args.backend)
+        ida = ida_curves(study, design, **{name: getattr(args, name) for name in names})
     if args.json:
         print(json.dumps(_plain(ida), default=lambda array: array.tolist()))
     else:

@@ -98,10 +98,14 @@ def _make(args: argparse.Namespace) -> tuple[list[Record], dict[str, Any]]:
 
 
 def _warn_of_drift(record: Record) -> None:
-    if not record.stated_pgv and abs(record.velocity[-1]) > 0.5 * record.pgv:
+    """Real ground comes to rest, and does not keep up half its peak speed for ten seconds."""
+    steps, travelled = round(10 / record.dt), np.cumsum(record.velocity)
+    means = (travelled[steps:] - travelled[:-steps]) / steps
+    drift = np.abs([record.velocity[-1], *means]).max()
+    if not record.stated_pgv and drift > 0.5 * record.pgv:
         warnings.warn(
-            f"{cell(record.name)} ends at a velocity of {record.velocity[-1]:.3g} m/s, so its "
-            "baseline may drift. Correct it, or give its PGV, before scaling by PGV.",
+            f"The velocity of {cell(record.name)} drifts by {drift:.2g} m/s, so its PGV is "
+            "doubtful. Correct its baseline, or give its PGV, before scaling by PGV.",
             stacklevel=1,
         )
 

@@ -54,5 +54,5 @@ def study(
         constraints=[kp.AtMost("drift", 1 / 75)],
         handler="early-rejection",
         optimizer="ts",
-        budget=40,
+        budget=300 if engine == "compiled" else 40,
     )

@@ -33,19 +33,24 @@ def header_number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
+def _start(line: str) -> str:
+    """Return a line, or the first cells of a very long one."""
+    return line if len(line) <= 2000 else line[:2000].rstrip("0123456789.+-eEdD")
+
+
 @dataclass(frozen=True)
 class Dialect:
     """A separator (a space stands for any white space) and a decimal mark."""
 
     separator: str
     decimal: str
-    #: The columns that hold numbers, where others hold notes or nothing.
-    columns: tuple[int, ...] | None = None
+    #: The columns that hold words or nothing.
+    notes: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, lines: Sequence[str]) -> "Dialect":
         """Return the dialect under which most of the digits in the lines belong to numbers."""
-        sample = [line[:2000] for line in lines[:: len(lines) // 150 | 1]]
+        sample = [_start(line) for line in (*lines[:30], *lines[30 :: len(lines) // 150 | 1])]
         sample = [line for line in sample if re.search(r"\d", line) and not _COMMENT.match(line)]
         text = "\n".join(sample)
         dialects = [
@@ -68,15 +73,15 @@ class Dialect:
     def _narrowed(self, lines: list[str]) -> "Dialect":
         if self.separator == " ":
             return self
-        counts, notes = Counter[int](), Counter[int]()
+        counts, words = Counter[int](), Counter[int]()
         for at, cell in (pair for line in lines for pair in enumerate(self._split(line))):
             # A spoilt number is no note: its column stays, so that its line is refused.
-            (counts if _NUMERIC.fullmatch(cell) or _GAP.fullmatch(cell) else notes)[at] += 1
-        kept = tuple(sorted(at for at in counts if counts[at] > 0.1 * (counts[at] + notes[at])))
-        # Most lines must have a number where the table starts, or this is not its separator.
-        if kept and set(notes) - set(kept) and counts[kept[0]] > len(lines) / 2:
-            return Dialect(self.separator, self.decimal, kept)
-        return self
+            (counts if _NUMERIC.fullmatch(cell) or _GAP.fullmatch(cell) else words)[at] += 1
+        # Unless most lines have a number in one column, and there are several, this is no table.
+        if len(lines) < 2 or max(counts.values(), default=0) <= len(lines) / 2:
+            return self
+        notes = (at for at, count in words.items() if count > 9 * counts[at])
+        return Dialect(self.separator, self.decimal, frozenset(notes))
 
     def _split(self, line: str) -> list[str]:
         if '"' in line and len(line) < csv.field_size_limit():
@@ -88,8 +93,8 @@ class Dialect:
         if self.separator == " ":
             return line.replace('"', " ").split()
         cells = self._split(line)
-        if self.columns:
-            cells = [cells[at] for at in self.columns if at < len(cells)]
+        if self.notes:
+            cells = [cell for at, cell in enumerate(cells) if at not in self.notes]
         while cells and not cells[-1].strip():
             cells.pop()
         return cells
@@ -150,7 +155,7 @@ def _not_numbers(number: int, line: str) -> InputError:
 
 
 def _is_spoilt(line: str, dialect: Dialect) -> bool:
-    """Say whether a line is a row of data with a value missing or mistyped, and so no title or footer."""
+    """Say whether a line is a row of data with a value missing or mistyped, and so no title."""
     if not (_COMMENT.match(line) or _DATE.search(line)) and _SPOILT.fullmatch(line[:200]):
         return True
     cells = [cell.strip() for cell in dialect.cells(line)]
@@ -183,7 +188,7 @@ def read_block(lines: Sequence[str], first: int = 0, *, titled: bool = False) ->
             raise _not_numbers(number, line)
         else:
             if len(rows) <= 3:
-                titles.append(line)
+                titles.append(_start(line))
                 if len(titles) > 5000:
                     break
             if rows and not _COMMENT.match(line):

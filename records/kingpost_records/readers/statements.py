@@ -53,12 +53,14 @@ def refuse_other_quantities(titles: Iterable[str]) -> None:
     for quantity, (names, units) in _OTHERS.items():
         stated = rf"\bunits?(?: of| are| is| in)?{_IS}[(\[]?({units})(?![a-z0-9/^*]| ?s\^?-2| /)"
         series = rf"({names})[ -](time|histor|series|record|data)|\braw\b.*({names})"
-        alone = rf"(?m)^\W*(ground )?({names})(?!.*\d)"
+        alone = rf"^[^\w\n]*(ground )?({names})(?!.*\d)"
+        signs = f"{stated}|{series}|{alone}"
         if re.search(ACCELERATION, text) and quantity != "raw counts":
-            found = re.search(series, text) and not re.search(rf"({ACCELERATION})\w* time", text)
-        else:
-            found = re.search(f"{stated}|{series}", text) or re.search(alone, text)
-        if found:
+            # A record's header may well mention its velocity; only the series' own name counts.
+            if re.search(rf"({ACCELERATION})\w* time", text):
+                continue
+            signs = series
+        if re.search(signs, text, re.MULTILINE):
             raise not_acceleration(quantity)
 
 

@@ -70,7 +70,7 @@ class Text:
         if self.layout == "rows" or len(rows) == 1:
             return [block.values], None, [""]
         pairs = block.values
-        if width > 2 and width % 2 == len(pairs) % 2 == 0 and _is_time(pairs[::2], ""):
+        if width > 2 and width % 2 == len(pairs) % 2 == 0 and _is_time(pairs[::2], "", width):
             return [pairs[1::2]], _step(pairs[::2], np.repeat(block.lines, width // 2), ""), [""]
         columns, dt = list(np.array(rows[:-1] if short_end else rows).T), None
         counted = len(columns) > 1 and len(rows) > 2 and (np.diff(columns[0]) == 1).all()
@@ -78,7 +78,7 @@ class Text:
             columns, headings = columns[1:], headings[1:]
         named = [at for at, heading in enumerate(headings) if _names_time(heading)]
         at = named[0] if named else 0
-        if len(columns) > 1 and _is_time(columns[at], headings[at]):
+        if len(columns) > 1 and _is_time(columns[at], headings[at], width):
             dt = _step(columns.pop(at), np.array(block.lines), headings[at])
             headings = headings[:at] + headings[at + 1 :]
         elif len(columns) == 1 and len(rows) > 20 and (np.diff(columns[0]) > 0).all():
@@ -145,12 +145,13 @@ def _names_time(heading: str) -> bool:
     return bool(_TIME.match(fold(heading).strip(" ([")))
 
 
-def _is_time(column: Array, heading: str) -> bool:
+def _is_time(column: Array, heading: str, width: int) -> bool:
     """Say whether a column holds times, evenly spaced or not. Accelerations never keep rising."""
     steps = np.diff(column)
     if _names_time(heading) or len(steps) < 1:
         return _names_time(heading)
-    if len(steps) < 3:
+    # In a few wide rows a column may rise by chance, so it must also start as times do.
+    if len(steps) < (10 if width > 3 else 3):
         return bool((steps > 0).all() and column[0] in (0, steps[0]))
     return bool((steps > 0).sum() >= 0.9 * len(steps) - (len(steps) > 4 and column[0] == 0))
 

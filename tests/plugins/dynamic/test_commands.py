@@ -44,6 +44,12 @@ def test_record_scales_cuts_plots_and_saves_what_it_can_read_back(run, tmp_path)
     assert (facts["npts"], facts["sa"]) == (401, [pytest.approx(5)])
 
 
+def test_record_warns_of_a_drifting_baseline(capsys, tmp_path):
+    (tmp_path / "offset.txt").write_text("1.5\n-0.5\n" * 50)
+    assert main(["record", str(tmp_path / "offset.txt"), "--unit", "gal", "--dt", "0.01"]) == 0
+    assert "its PGV is doubtful" in capsys.readouterr().err
+
+
 def test_record_lists_a_set(run, tmp_path):
     (tmp_path / "set.csv").write_text("name,file,unit,dt\nA,bare.txt,gal,0.1\nB,bare.txt,mm/s2,0.1")
     assert [each["pga"] for each in json.loads(run("record set.csv --json"))] == [1, 0.1]

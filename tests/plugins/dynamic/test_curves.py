@@ -66,3 +66,11 @@ def test_survivors_restore_a_distribution_that_was_cut_off():
 def test_a_study_without_ida_has_no_curves():
     with pytest.raises(kp.InputError, match="evaluator='ida'"):
         ida_curves(kp.load("ten-bar"), {})
+
+
+def test_the_step_and_the_limit_can_differ_from_the_studys(curve_study):
+    study = curve_study(lambda x: 0.1 * x)
+    ida = ida_curves(study, {"x": 0}, step=0.5, collapse_drift=0.032, backend="sequential")
+    assert list(ida.curves[0].intensities) == [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5]
+    assert ida.curves[0].collapse_intensity == pytest.approx(3.2)
+    assert (study.evaluator.step, study.evaluator.collapse_drift) == (0.05, 0.02)

@@ -1,5 +1,6 @@
 """One design's full IDA curves, a curve for each record, with fractiles and fragility."""
 
+import copy
 import functools
 import math
 from collections.abc import Sequence
@@ -12,8 +13,9 @@ import kingpost as kp
 from kingpost.evaluator import Design
 from kingpost_plugins.engines.interface import Array, Outcome
 from kingpost_plugins.evaluators.dynamic.fragility import Fragility, fit_fragility
-from kingpost_plugins.evaluators.dynamic.ida import IDA
+from kingpost_plugins.evaluators.dynamic.ida import IDA, checked_drift
 from kingpost_plugins.evaluators.dynamic.pictures import ROOF_LABEL, intensity_label
+from kingpost_plugins.evaluators.dynamic.shaking import check_positive
 
 Ending = Literal["roof limit", "instability", "no collapse", "numerical failure"]
 
@@ -118,13 +120,17 @@ def ida_curves(
     study: "kp.Study",
     design: Design,
     *,
+    step: float | None = None,
+    collapse_drift: float | None = None,
     jobs: int = -1,
     timeout: float | None = None,
     backend: Any = None,
 ) -> IDACurves:
     """Follow each record of a study's `ida` evaluator to its own collapse, in parallel.
 
-    Every level is run, those below the first included. `timeout` is in seconds for one record.
+    Every level is run, those below the first included. `step` and `collapse_drift` replace the
+    evaluator's own: a large drift, such as 0.1, follows the curves until they turn flat. `timeout`
+    is in seconds for one record.
     """
     ida = study.evaluator
     if not isinstance(ida, IDA):
@@ -132,6 +138,11 @@ def ida_curves(
             f"The study {study.name!r} has no IDA to draw: give it evaluator='ida', as "
             "five-storey has."
         )
+    check_positive(step=step)
+    ida = copy.copy(ida)
+    ida.step = step or ida.step
+    if collapse_drift is not None:
+        ida.collapse_drift = checked_drift(collapse_drift, ida.instability)
     trace = functools.partial(_trace, ida, study.decode(design))
     results = kp.spread(trace, range(len(ida.motions)), jobs=jobs, timeout=timeout, backend=backend)
     traced = [each for each in results if not isinstance(each, kp.AnalysisError)]

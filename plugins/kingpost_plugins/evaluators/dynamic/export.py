@@ -19,34 +19,35 @@ if TYPE_CHECKING:
     from kingpost_plugins.evaluators.dynamic.ida import IDA
     from kingpost_plugins.evaluators.dynamic.time_history import TimeHistory
 
+# The scripts are plain Python, since OpenSeesPy does not bring NumPy with it.
 _SHAKE = '''
 def damping():
     """Return the first period, and the factors on the mass and on the initial stiffness."""
     periods, _ = modes(max(DAMPING_MODES))
-    one, other = (2 * np.pi / periods[mode - 1] for mode in DAMPING_MODES)
+    one, other = (2 * math.pi / periods[mode - 1] for mode in DAMPING_MODES)
     if not RAYLEIGH:
         return periods[0], 0.0, 2 * DAMPING / one
     return periods[0], 2 * DAMPING * one * other / (one + other), 2 * DAMPING / (one + other)
 
 
-def hinges():
-    """Return each member's (N, Mi, Mj), and the plastic deformations that go with them."""
-    forces, plastic = np.zeros((2, len(YIELD_DEFORMATIONS), 3))
-    for row in range(len(forces)):
-        if row + 1 in BRACE_FLEXIBILITIES:
-            forces[row, 0] = force = ops.basicForce(row + 1)[0]
-            stretch = ops.basicDeformation(row + 1)[0]
-            plastic[row, 0] = stretch - force * BRACE_FLEXIBILITIES[row + 1]
-        else:
-            forces[row] = ops.basicForce(row + 1)
-            plastic[row] = ops.eleResponse(row + 1, "plasticDeformation")
-    return forces, plastic
+def hinge(tag):
+    """Return a member's (N, Mi, Mj), or a brace's N, and the plastic deformations to match."""
+    forces = ops.basicForce(tag)
+    if tag in BRACE_FLEXIBILITIES:
+        return forces, [ops.basicDeformation(tag)[0] - forces[0] * BRACE_FLEXIBILITIES[tag]]
+    return forces, ops.eleResponse(tag, "plasticDeformation")
+
+
+def rises(values):
+    return [above - below for below, above in zip([0.0, *values], values)]
 
 
 def shake(record, intensity):
-    """Return the responses to a record at an intensity, and whether the frame stayed stable."""
-    own = np.interp(PERIOD, *record["intensity"])
-    factor = 1.0 if intensity is None else intensity / own
+    """Return the responses to a record at an intensity, and whether the frame stayed stable.
+
+    A response of a storey or a hinge has the key (name, number).
+    """
+    factor = 1.0 if intensity is None else intensity / own_intensity(*record["intensity"])
     values, dt = [factor * value for value in record["values"]], record["dt"]
     under_gravity()
     set_up("Transient", "Newmark", 0.5, 0.25)
@@ -54,53 +55,65 @@ def shake(record, intensity):
     # A Path series is zero at its last sample, hence the spare one.
     ops.timeSeries("Path", 2, "-dt", dt, "-values", *values, values[-1])
     ops.pattern("UniformExcitation", 2, 1, "-accel", 2)
-    origin, storeys = sway(), np.diff(HEIGHTS, prepend=0.0)
-    forces, plastic = hinges()
-    largest, energy, roof, drifts = np.abs(plastic), 0.0, 0.0, []
+    tags, origin, storeys = range(1, len(YIELD_DEFORMATIONS) + 1), sway(), rises(HEIGHTS)
+    states, drifts, roof, stable = [[hinge(tag) for tag in tags]], [], 0.0, True
     for _ in values[1:]:
         if not take_step(lambda size: ops.analyze(1, size), dt):
             raise SystemExit(f"No convergence at {ops.getTime():.2f} s of {record['name']}.")
-        before, (forces, plastic) = (forces, plastic), hinges()
-        energy += np.vdot(before[0] + forces, plastic - before[1]) / 2
-        largest = np.maximum(largest, np.abs(plastic))
-        floors = sway() - origin
+        states.append([hinge(tag) for tag in tags])
+        floors = [now - then for now, then in zip(sway(), origin)]
         roof = max(roof, abs(floors[-1]))
-        drifts.append(np.diff(floors, prepend=0.0) / storeys)
-        if np.abs(drifts[-1]).max() > INSTABILITY:
+        drifts.append([rise / storey for rise, storey in zip(rises(floors), storeys)])
+        if max(map(abs, drifts[-1])) > INSTABILITY:
+            stable = False
             break
-    ends = largest[:, 1:]
-    for tag in BRACE_FLEXIBILITIES:
-        ends[tag - 1] = largest[tag - 1, 0]
-    responses = {
-        "roof_displacement": roof,
-        "drifts": np.abs(drifts).max(axis=0),
-        "residual_drifts": np.abs(np.mean(drifts[-int(np.ceil(PERIOD / dt)) :], axis=0)),
-        "plastic_energy": energy,
-        "ductilities": (1 + ends / np.array(YIELD_DEFORMATIONS)[:, None]).ravel(),
-    }
-    return responses, responses["drifts"].max() <= INSTABILITY
+    responses = {"roof_displacement": roof, "plastic_energy": 0.0}
+    for storey, history in enumerate(zip(*drifts)):
+        last_period = history[-math.ceil(PERIOD / dt) :]
+        responses["drifts", storey] = max(map(abs, history))
+        responses["residual_drifts", storey] = abs(sum(last_period)) / len(last_period)
+    for member, history in enumerate(zip(*states)):
+        forces, plastic = (list(zip(*each)) for each in zip(*history))
+        for q, vp in zip(forces, plastic):
+            steps = zip(q, q[1:], vp, vp[1:])
+            responses["plastic_energy"] += sum((a + b) / 2 * (v - u) for a, b, u, v in steps)
+        for end, vp in enumerate(plastic[1:] or plastic * 2):
+            ductility = 1 + max(map(abs, vp)) / YIELD_DEFORMATIONS[member]
+            responses["ductilities", 2 * member + end] = ductility
+    return responses, stable
+
+
+def own_intensity(periods, intensities):
+    if len(periods) == 1:
+        return intensities[0]
+    at = min(max(sum(period < PERIOD for period in periods), 1), len(periods) - 1)
+    share = (PERIOD - periods[at - 1]) / (periods[at] - periods[at - 1])
+    return intensities[at - 1] + share * (intensities[at] - intensities[at - 1])
 
 
 def envelope(runs):
-    return {name: np.max([run[name] for run, _ in runs], axis=0) for name in runs[0][0]}
+    return {key: max(run[key] for run, _ in runs) for key in runs[0][0]}
 
 
-def report(responses):
-    print(json.dumps({name: np.asarray(value).tolist() for name, value in responses.items()}))
+def listed(responses, name):
+    return [value for key, value in responses.items() if key[0] == name]
 
 
-PERIOD, MASS_DAMPING, STIFFNESS_DAMPING = map(float, damping())
+PERIOD, MASS_DAMPING, STIFFNESS_DAMPING = damping()
+report = {"volume": VOLUME, "weight": WEIGHT, "period": PERIOD}
 '''
 
 _TIME_HISTORY = """
 runs = [shake(record, INTENSITY) for record in RECORDS]
 if not all(stable for _, stable in runs):
     raise SystemExit("The frame is dynamically unstable.")
-responses = envelope(runs)
-responses["drift"] = responses["drifts"].max()
-responses["residual_drift"] = responses["residual_drifts"].max()
-responses["ductility"] = responses["ductilities"].max()
-report({"volume": VOLUME, "weight": WEIGHT, "period": PERIOD, **responses})
+peaks = envelope(runs)
+report.update({name: peaks[name] for name in ("roof_displacement", "plastic_energy")})
+report.update({name: listed(peaks, name) for name in ("drifts", "residual_drifts", "ductilities")})
+report["drift"] = max(report["drifts"])
+report["residual_drift"] = max(report["residual_drifts"])
+report["ductility"] = max(report["ductilities"])
+print(json.dumps(report))
 """
 
 _IDA = """
@@ -121,7 +134,7 @@ def roof(level, record):
 
 def peaks(level):
     if level == REST:
-        return {name: 0 * value + (name == "ductilities") for name, value in first.items()}
+        return {key: float(key[0] == "ductilities") for key in first}
     runs = [run(level, record) for record in range(len(RECORDS))]
     return envelope(runs) if all(stable for _, stable in runs) else None
 
@@ -134,24 +147,20 @@ else:
 if level is None:
     raise SystemExit("The frame does not collapse at any level.")
 exact, collapse = at_collapse(peaks, level, LIMIT, REST)
-report(
-    {
-        "volume": VOLUME,
-        "weight": WEIGHT,
-        "period": PERIOD,
-        "drift": first["drifts"].max(),
-        "drifts": first["drifts"],
-        "roof_displacement": first["roof_displacement"],
-        "collapse_intensity": FIRST + STEP * (exact - 1),
-        "plastic_energy": collapse["plastic_energy"],
-        "collapse_drift": collapse["drifts"].max(),
-        "collapse_drifts": collapse["drifts"],
-        "collapse_level": level,
-        "unstable": int(peaks(level) is None),
-        "ductility": collapse["ductilities"].max(),
-        "ductilities": collapse["ductilities"],
-    }
+report.update(
+    drift=max(listed(first, "drifts")),
+    drifts=listed(first, "drifts"),
+    roof_displacement=first["roof_displacement"],
+    collapse_intensity=FIRST + STEP * (exact - 1),
+    plastic_energy=collapse["plastic_energy"],
+    collapse_drift=max(listed(collapse, "drifts")),
+    collapse_drifts=listed(collapse, "drifts"),
+    collapse_level=level,
+    unstable=int(peaks(level) is None),
+    ductility=max(listed(collapse, "ductilities")),
+    ductilities=listed(collapse, "ductilities"),
 )
+print(json.dumps(report))
 """
 
 
@@ -163,8 +172,8 @@ def time_history_script(evaluator: "TimeHistory", model: Any) -> str:
 def ida_script(ida: "IDA", model: Any) -> str:
     names = ("first", "step", "levels", "collapse_drift", "search")
     settings = {name: getattr(ida, name) for name in names}
-    searches = inspect.getsource(search).partition('\n"""\n')[2]
-    return _opening("Incremental dynamic analysis", ida, model, **settings) + searches + _IDA
+    searches = inspect.getsource(search).partition("import math\n")[2]
+    return _opening("Incremental dynamic analysis", ida, model, **settings) + "\n" + searches + _IDA
 
 
 def _opening(title: str, evaluator: "IDA | TimeHistory", frame: Any, **settings: Any) -> str:
@@ -186,7 +195,8 @@ def _opening(title: str, evaluator: "IDA | TimeHistory", frame: Any, **settings:
     yields = 1 / (hinge_ductilities(frame, np.ones((len(flexibilities), 3)))[:, 0] - 1)
     return "\n".join(
         [
-            f'"""{title} of one design, written by Kingpost. It prints the responses as JSON."""\n',
+            f'"""{title} of one design, written by Kingpost. It prints the responses."""\n',
+            "import math",
             model_source(frame),
             *(
                 f"{name.upper()} = {np.asarray(value).tolist()!r}"

@@ -33,6 +33,16 @@ SEARCHES = ("stepping", "bracketing")
 CURVE_POINTS = 60
 
 
+def checked_drift(collapse_drift: float, instability: float) -> float:
+    check_positive(collapse_drift=collapse_drift)
+    if collapse_drift > instability:
+        raise kp.InputError(
+            f"collapse_drift is a ratio (2% is 0.02) of at most instability, {instability:g}; "
+            f"not {collapse_drift:g}."
+        )
+    return collapse_drift
+
+
 class IDA(OnEngine):
     """Incremental dynamic analysis: the intensity and the responses at collapse.
 
@@ -71,21 +81,16 @@ class IDA(OnEngine):
         engine: Any = "opensees",
     ) -> None:
         super().__init__(engine)
-        check_positive(first=first, step=step, levels=levels)
-        check_positive(collapse_drift=collapse_drift, instability=instability)
+        check_positive(first=first, step=step, levels=levels, instability=instability)
         if search not in SEARCHES:
             raise unknown("search", search, SEARCHES)
-        if collapse_drift > instability:
-            raise kp.InputError(
-                f"collapse_drift is a ratio (2% is 0.02) of at most instability, {instability:g}; "
-                f"not {collapse_drift:g}."
-            )
+        self.collapse_drift = checked_drift(collapse_drift, instability)
         self.motions = prepare(records, measure=measure, duration=duration, window=window, dt=dt)
         if measure != "pgv" and None in (first, step):
             raise kp.InputError(f"Levels of {measure} need first= and step=, in m/s².")
         self.measure, self.first, self.step = measure, first or 0.5, step or 0.05
         self.levels, self.search = math.ceil(levels), search
-        self.collapse_drift, self.instability = collapse_drift, instability
+        self.instability = instability
         self.viscosity = Viscosity(damping, damping_model, damping_modes)
         self.units = {"volume": "m³", "weight": "kg", "period": "s", "roof_displacement": "m"}
         self.units |= {"collapse_intensity": MEASURES[measure], "plastic_energy": "J"}
