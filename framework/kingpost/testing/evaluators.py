@@ -34,7 +34,7 @@ def check_evaluator(
     encoding = analysis.encoding
     if designs is None:
         span = encoding.high - encoding.low
-        codes = encoding.codes([encoding.low + share * span for share in (0.8, 0.55)])
+        codes = encoding.codes(encoding.low + np.outer([0.8, 0.55], span))
     else:
         codes = [encoding.encode(dict(design)) for design in designs]
     jobs = [Job(number, code) for number, code in enumerate(codes, 1)]

@@ -31,6 +31,8 @@ class Watch:
     wipe_pending: bool = False
     last_failed: bool = False
     gave_up: bool = False
+    #: OpenSees' tags run on from script to script, while each script counts its own from 0.
+    recorders: list[int | None] = field(default_factory=list)
     integrator: str = "LoadControl"
     constraints: tuple[Any, ...] = ()
     #: Whether the model has been pushed or shaken, and not merely loaded.
@@ -133,19 +135,33 @@ def _load_const(state: Watch, load_const: Callable[..., Any], arguments: tuple[A
     return load_const(*arguments)
 
 
-def _recorder(state: Watch, recorder: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    if state.folder is None or (arguments and arguments[0] in _WINDOWS):
-        return -1
-    for flag, name in itertools.pairwise(arguments):
-        if isinstance(flag, str) and flag in RECORDER_FLAGS and name != os.devnull:
-            path = Path(str(name)).resolve()
-            if not path.is_relative_to(state.folder):
-                raise InputError(
-                    f"A recorder writes to {name}, where analyses running side by side would "
-                    "overwrite each other. Give it a path within the script's folder."
-                )
-            path.parent.mkdir(parents=True, exist_ok=True)
-    return recorder(*arguments)
+def _recorder(state: Watch, recorder: Callable[..., Any], arguments: tuple[Any, ...]) -> int:
+    tag = None
+    if state.folder and not (arguments and arguments[0] in _WINDOWS):
+        for flag, name in itertools.pairwise(arguments):
+            if isinstance(flag, str) and flag in RECORDER_FLAGS and name != os.devnull:
+                _make_room(str(name), state.folder)
+        tag = recorder(*arguments)
+    state.recorders.append(tag)
+    return len(state.recorders) - 1
+
+
+def _make_room(name: str, folder: Path) -> None:
+    path = Path(name).resolve()
+    if not path.is_relative_to(folder):
+        raise InputError(
+            f"A recorder writes to {name}, where analyses running side by side would overwrite "
+            "each other. Give it a path within the script's folder."
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _remove(state: Watch, remove: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    match arguments:
+        case ("recorder", int(number)) if 0 <= number < len(state.recorders):
+            tag = state.recorders[number]
+            return None if tag is None else remove("recorder", tag)
+    return remove(*arguments)
 
 
 def _time_series(state: Watch, series: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -167,6 +183,7 @@ _SPECIAL: dict[str, Callable[[Watch, Callable[..., Any], tuple[Any, ...]], Any]]
     "modalDampingQ": _modal_damping,
     "loadConst": _load_const,
     "recorder": _recorder,
+    "remove": _remove,
     "timeSeries": _time_series,
     # It would take OpenSees' messages, the only clue to a failure, for the rest of the process.
     "logFile": lambda *_: None,

@@ -115,6 +115,7 @@ def _no_windows(imports: Collection[str]) -> Iterator[None]:
         before = set()
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             before = set(pyplot.get_fignums())
+            stack.enter_context(pyplot.rc_context())
             idle = dict.fromkeys(["show", "pause", "ion", "waitforbuttonpress"], _nothing)
             stack.enter_context(_replaced(vars(pyplot), idle))
             stack.enter_context(_replaced(vars(sys.modules["matplotlib"]), {"use": _nothing}))

@@ -30,7 +30,7 @@ def read(name: str, content: bytes) -> Source:
         with warnings.catch_warnings(action="ignore"):
             tree, table = ast.parse(text, name), symtable.symtable(text, name, "exec")
     except (SyntaxError, ValueError) as error:
-        line = f", line {error.lineno}" if getattr(error, "lineno", None) else ""
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
         raise InputError(
             f"{name}{line} is not valid Python: {getattr(error, 'msg', error)}."
         ) from None

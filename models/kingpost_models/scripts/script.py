@@ -14,6 +14,7 @@ from kingpost.evaluator import Design, Evaluator, Responses
 from kingpost.opensees import load
 from kingpost_models.scripts import python_runner, python_source, tcl_runner, tcl_source
 from kingpost_models.scripts.bundle import Bundle
+from kingpost_models.scripts.file_search import gather
 from kingpost_models.scripts.guard import Watch, watch
 from kingpost_models.scripts.scripted import Built, Floors, ScriptedModel
 from kingpost_models.scripts.substitution import Substitution
@@ -119,12 +120,6 @@ class Script(Evaluator):
 
     def _build(self, design: Design) -> Built:
         with self._run(design, building=True) as (variables, seen):
-            if seen.moved:
-                raise InputError(
-                    f"{self.name} pushes or shakes its model, which would reach our analysis "
-                    "damaged. As model=, give the part that ends with the gravity loads; or give "
-                    "the whole as evaluator=."
-                )
             return Built(self._responses(variables), seen.constraints, seen.damped != {False})
 
     def _substitution(self, bundle: Bundle, variables: Iterable[str]) -> Substitution:
@@ -150,6 +145,12 @@ class Script(Evaluator):
                 folder = None if building and not self.read else scratch
                 with _hint_at_files(), watch(folder, building) as seen:
                     variables = runner.run(self.bundle, scratch, values, plan.unset)
+            if building and seen.moved:
+                raise InputError(
+                    f"{self.name} pushes or shakes its model, which would reach our analysis "
+                    "damaged. As model=, give the part that ends with the gravity loads; or give "
+                    "the whole as evaluator=."
+                )
             if self.must_converge and not seen.converged:
                 raise AnalysisError(
                     f"An analysis in {self.name} did not converge. If that is how it is meant to "
@@ -160,6 +161,12 @@ class Script(Evaluator):
     def _responses(self, variables: Mapping[str, Any]) -> dict[str, Any]:
         for name in self.outputs:
             if name not in variables:
+                for source in self.bundle.sources.values() if self.bundle else ():
+                    if name in source.local:
+                        raise InputError(
+                            f"The output {name} is local to {source.local[name]} in {self.name}. "
+                            "Make it global, or get it from the live model with read=."
+                        )
                 public = [each for each in variables if _is_numeric(variables[each])]
                 raise unknown(f"output, not set when {self.name} ended:", name, public)
         responses = {name: variables[name] for name in self.outputs}
@@ -178,11 +185,11 @@ def read_script(path: str | os.PathLike[str], files: Iterable[str | Path] = ()) 
         beside = [each.name for each in file.parent.glob("*") if each.suffix in (".py", ".tcl")]
         raise unknown(f"script in {file.parent}:", file.name, sorted(beside))
     if file.suffix.lower() == ".py":
-        return Bundle(file, python_source.read, files)
+        return gather(file, python_source.read, files)
     if file.suffix.lower() not in (".tcl", ".ops"):
         raise InputError(f"{file.name} is not named as a script: end it with .py or .tcl.")
     tcl_runner.interpreter()
-    return Bundle(file, tcl_source.read, files)
+    return gather(file, tcl_source.read, files)
 
 
 def _check_outputs(bundle: Bundle, outputs: Sequence[str]) -> None:

@@ -37,8 +37,10 @@ class Substitution:
         for name, value in design.items():
             if isinstance(value, numbers.Real) and not isinstance(value, bool):
                 # In Tcl 300/1000 is 0, so a whole number for `set b 300.0` has to be a float.
-                is_whole = isinstance(value, numbers.Integral) and name not in self.floats
-                value = int(value) if is_whole else float(value)
+                if isinstance(value, numbers.Integral) and name not in self.floats:
+                    value = int(value)
+                else:
+                    value = float(value)
             elif name in self.evaluated and re.search(r"[\[$;\n]", str(value)):
                 raise InputError(
                     f"The script passes ${name} to eval, subst or an expr without braces, which "

@@ -9,6 +9,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
+from kingpost_models.scripts.tcl_drift import DriftRecorder
+
 Value = int | float | str
 
 _NUMBER = re.compile(r"[-+]?(?:(\d+)|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)")
@@ -33,6 +35,7 @@ _SPELLINGS = {
     "pattern": {"MultiSupport": "MultipleSupport", "MultipleSupportExcitation": "MultipleSupport"},
     "patch": {"quadr": "quad", "quadrilateral": "quad", "rectangular": "rect", "circular": "circ"},
 }
+_DRIFTS = ("Drift", "EnvelopeDrift")
 _ANALYSIS = {
     *("constraints", "numberer", "system", "test", "algorithm", "integrator"),
     *("analysis", "eigen", "wipe", "wipeAnalysis"),
@@ -61,25 +64,46 @@ class Dialect:
         self.components: dict[str, list[Value]] = {}
         self.analysis: Literal["script", "eigen"] | None = None
         self.constant_loads: list[list[Value]] = []
+        self.drifts: list[DriftRecorder] = []
 
     def run(self, command: str, words: Sequence[str]) -> Any:
         if words and command in _SPELLINGS:
             words = [_SPELLINGS[command].get(words[0], words[0]), *words[1:]]
         if command in ("pattern", "groundMotion"):
             words = self.with_series_tags(command, words)
+        elif command == "recorder":
+            words = _modern_recorder(words)
         values = self.values(words)
         if command == "element" and len(values) > 4:
             values = self.element(values)
         elif command == "load" and "-const" in values:
             self.constant_loads.append([each for each in values if each != "-const"])
             return None
-        elif command in ("pattern", "analyze", "wipe"):
+        elif command == "recorder" and "-file" in values and values[0] in _DRIFTS:
+            self.drifts.append(DriftRecorder(self.ops, values))
+            return self.drifts[-1].tag
+        elif command in ("pattern", "analyze"):
             self.add_constant_loads()
-        if command == "wipe":
+        elif command == "wipe":
+            self.finish()
             self.rules.clear()
+        elif command == "remove" and values[:1] in (["recorder"], ["recorders"]):
+            return self.remove_recorders(*values)
         if command in _ANALYSIS:
             self.follow_analysis(command, values)
         return getattr(self.ops, command)(*values)
+
+    def finish(self) -> None:
+        """Do what was put off, as the model or the script ends."""
+        self.add_constant_loads()
+        if self.drifts:
+            self.remove_recorders("recorders")
+
+    def remove_recorders(self, which: Value, *tags: Value) -> None:
+        self.ops.remove(which, *tags)
+        for recorder in [each for each in self.drifts if not tags or each.tag in tags]:
+            self.drifts.remove(recorder)
+            recorder.convert()
 
     def add_constant_loads(self) -> None:
         """Give the loads marked -const a pattern of their own: OpenSeesPy cannot read the flag."""
@@ -168,6 +192,15 @@ class Dialect:
             self.rules[rule] = next(self.tags)
             self.ops.beamIntegration(rule[0], self.rules[rule], *rule[1:])
         return self.rules[rule]
+
+
+def _modern_recorder(words: Sequence[str]) -> list[str]:
+    """Update `recorder Node FILE RESPONSE -load -nodes ...`, the oldest form."""
+    modern = [{"-load": "-time", "-nodes": "-node"}.get(word, word) for word in words]
+    match modern:
+        case ["Node", file, response, *options] if "-" not in (file[:1], response[:1]):
+            return ["Node", "-file", file, *options, response]
+    return modern
 
 
 def _is_option(value: Value) -> bool:

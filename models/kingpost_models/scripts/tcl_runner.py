@@ -32,7 +32,7 @@ proc ::kingpost::with_body {command first args} {
     set last [lindex $args end]
     set has_body [expr {[llength $args] > $first && ![string is double -strict $last]}]
     if {$command eq "pattern"} {
-        set has_body [expr {$has_body && ![string match -* [lindex $args end-1]]}]
+        set has_body [expr {$has_body && ![regexp {^-[a-zA-Z]} [lindex $args end-1]]}]
     } elseif {![regexp -nocase {^(nd)?fiber} [lindex $args 0]]} {
         set has_body 0
     }
@@ -64,8 +64,8 @@ proc ::kingpost::variables {} {
     }
     set found {}
     foreach name [info globals] {
+        if {[regexp {^(env|arg[cv]0?|tcl_.*|auto_.*)$} $name]} continue
         if {[array exists ::$name]} {
-            if {$name in {env tcl_platform auto_index}} continue
             foreach {key value} [array get ::$name] {lappend found ${name}($key) $value}
         } elseif {[info exists ::$name]} {
             lappend found $name [set ::$name]
@@ -163,7 +163,7 @@ class _Session:
                 raise AnalysisError(f"{_place(trace, name)}: {error}") from None
         if self.status is None:
             self.finish()
-        self.dialect.add_constant_loads()
+        self.dialect.finish()
         if self.status != "0":
             raise AnalysisError(f"{name} ended with exit {self.status}")
         return _Variables(self.variables)

@@ -172,7 +172,7 @@ class _Reader:
         source = self.source
         for word in words:
             if len(word) < 300 and not _is_number(word):
-                source.mentions.update([word, *word.split()])
+                source.mentions.update([word, *word.split(), *re.findall(r"\{([^{}]+)\}", word)])
         match words:
             case ["source", *_, path]:
                 source.sourced.add(path)
