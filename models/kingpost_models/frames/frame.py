@@ -2,10 +2,10 @@
 
 import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,20 @@ from kingpost_models.sections import Section
 
 GRAVITY = 9.80665
 _NOTHING: Mapping[Any, Any] = MappingProxyType({})
+_Derived = TypeVar("_Derived")
+
+
+def _once(derive: Callable[["Frame"], _Derived]) -> Callable[["Frame"], _Derived]:
+    """Keep a result with its frame. Unlike `cached_property`, this leaves no public attribute."""
+
+    @functools.wraps(derive)
+    def kept(frame: "Frame") -> _Derived:
+        if derive.__name__ not in frame._derived:
+            frame._derived[derive.__name__] = derive(frame)
+        result: _Derived = frame._derived[derive.__name__]
+        return result
+
+    return kept
 
 
 class Frame:
@@ -64,7 +78,7 @@ class Frame:
         self.modulus = _within("modulus", modulus, 1e9, 1e13, "in Pa")
         self.yield_stress = _within("yield_stress", yield_stress, 1e6, 1e13, "in Pa")
         # Without any hardening a yielded section has no flexibility matrix.
-        self.hardening = _within("hardening", hardening, 1e-6, 0.5, "a share of the modulus")
+        self.hardening = _within("hardening", hardening, 1e-4, 0.5, "a share of the modulus")
         self.density = _within("density", density, 100.0, 1e5, "in kg/m³")
         self.self_weight = _within("self_weight", self_weight, 0.0, 10.0, "a load factor")
         if plasticity not in ("hinges", "fibres"):
@@ -79,7 +93,7 @@ class Frame:
                 raise InputError(f"Two different sections are named {own.name!r}: rename one.")
         bending = self.layout.grouping[~self.layout.braces]
         self._bending = frozenset(self.layout.groups[group] for group in set(bending))
-        self._table: Array | None = None
+        self._derived: dict[str, Any] = {}
         self.sections = self._checked({**given, **sections})
 
     @classmethod
@@ -119,7 +133,7 @@ class Frame:
         """Return this frame with the design's sections. The geometry is shared, not copied."""
         sized = object.__new__(type(self))
         chosen = {group: design[group] for group in self.layout.groups if group in design}
-        vars(sized).update(vars(self), sections=self.sections | self._checked(chosen), _table=None)
+        vars(sized).update(vars(self), sections=self.sections | self._checked(chosen), _derived={})
         return sized
 
     def check(self, variables: Sequence[str]) -> None:
@@ -148,16 +162,19 @@ class Frame:
         }
 
     @property
+    @_once
     def areas(self) -> Array:
         """Each member's area."""
         return self._properties()[self.layout.grouping, 0]
 
     @property
+    @_once
     def inertias(self) -> Array:
         """Each member's second moment of area; zero where a brace's section gives none."""
         return self._properties()[self.layout.grouping, 1]
 
     @property
+    @_once
     def plastic_moduli(self) -> Array:
         """Each member's plastic modulus; zero where a brace's section gives none."""
         return self._properties()[self.layout.grouping, 2]
@@ -176,6 +193,7 @@ class Frame:
         return np.where(ratio <= 2.25, 0.658**ratio * self.yield_stress, 0.877 * euler)
 
     @property
+    @_once
     def node_masses(self) -> Array:
         """The horizontal mass at each node; zero at nodes that belong to no floor."""
         layout, masses = self.layout, self.layout.masses
@@ -184,10 +202,12 @@ class Frame:
         return np.where(layout.node_floors >= 0, masses, 0.0)
 
     @property
+    @_once
     def floor_masses(self) -> Array:
         """The mass of each floor, from the first to the roof."""
         return np.bincount(self.layout.node_floors + 1, self.node_masses)[1:].astype(float)
 
+    @_once
     def gravity_loads(self) -> tuple[Array, Array]:
         """Return the loads (Fx, Fy, M) at the nodes, and the line load across each member.
 
@@ -225,18 +245,18 @@ class Frame:
                     f"sections={{{group!r}: ...}}."
                 )
 
+    @_once
     def _properties(self) -> Array:
         """Return each group's area, inertia, plastic modulus and least inertia."""
-        if self._table is None:
-            self._refuse_unsized()
-            sections = (self.sections[group] for group in self.layout.groups)
-            self._table = np.array(
-                [
-                    (s.area, s.inertia or 0, s.plastic_modulus or 0, s.least_inertia or 0)
-                    for s in sections
-                ]
-            )
-        return self._table
+        self._refuse_unsized()
+        sections = (self.sections[group] for group in self.layout.groups)
+        return np.array(
+            [
+                (s.area, s.inertia or 0, s.plastic_modulus or 0, s.least_inertia or 0)
+                for s in sections
+            ],
+            dtype=float,
+        )
 
 
 def _within(name: str, value: Any, least: float, most: float, meaning: str) -> float:

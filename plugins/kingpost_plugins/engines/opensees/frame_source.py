@@ -36,11 +36,11 @@ def add_load(share):
     return ops.analyze(1)
 
 
-def under_gravity(elastic=False):
+def under_gravity(elastic=False, steps=1):
     """Build the frame and put its gravity loads on it."""
     build(elastic)
     set_up("Static", "LoadControl", 1.0)
-    if not take_step(add_load, 1.0):
+    if not all(take_step(add_load, 1 / steps) for _ in range(steps)):
         raise SystemExit("No equilibrium was found under gravity.")
     ops.loadConst("-time", 0.0)
 

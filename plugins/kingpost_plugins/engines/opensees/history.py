@@ -64,6 +64,9 @@ def time_history(
             _table(file, width, len(motion)) if width else np.empty((len(motion), 0))
             for file, (_, _, width) in zip(files, members.channels, strict=False)
         ]
+    # Time steps are short enough to mend a small imbalance, but not a hinge that has flipped.
+    if isinstance(members, FrameMembers) and members.imbalance() > 0.1:
+        outcome = Outcome.NOT_CONVERGED
     forces, plastic = members.hysteresis(tables)
     result = functools.partial(
         History, outcome, floors.heights, displacements, work(forces, plastic)

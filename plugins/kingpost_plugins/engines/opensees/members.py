@@ -1,5 +1,6 @@
 """Members' forces and plastic deformations, from what OpenSees reports."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,8 @@ from kingpost_plugins.engines.opensees.stepping import ops
 #: A response of some elements: its name, their tags, and how many numbers they give together.
 Channel = tuple[str, list[int], int]
 
+#: The largest `imbalance` of a state that counts as converged.
+SOUND = 1e-5
 _SPRINGS = ("Truss", "CorotTruss", "ZeroLength", "ZeroLengthSection", "TwoNodeLink")
 
 
@@ -36,6 +39,23 @@ class FrameMembers:
             [value for tag in self.tags for value in ask(tag)]
             for ask in (ops.basicForce, ops.basicDeformation)
         ]
+
+    def imbalance(self) -> float:
+        """Return how far any end section is from its member's forces, as a share of its strength.
+
+        Where its own Newton iteration cycles, `forceBeamColumn` falls back on one that can report
+        convergence with a yielded section out of equilibrium. No test of the analysis sees that.
+        """
+        frame, bending = self.frame, self.present[:, 1]
+        last = 4 if frame.plasticity == "hinges" else 5
+        rows = [
+            ops.basicForce(tag) + ops.sectionForce(tag, 1) + ops.sectionForce(tag, last)
+            for tag in itertools.compress(self.tags, bending)
+        ]
+        n, mi, mj, n_start, m_start, n_end, m_end = np.reshape(rows, (-1, 7)).T
+        axial = np.maximum(abs(n - n_start), abs(n - n_end)) / frame.areas[bending]
+        moment = np.maximum(abs(mi + m_start), abs(mj - m_end)) / frame.plastic_moduli[bending]
+        return float(np.maximum(axial, moment).max(initial=0.0)) / frame.yield_stress
 
     def spread(self, table: Array) -> Array:
         """Return a channel's rows as (rows, members, 3)."""

@@ -1,5 +1,6 @@
 """Taking a step in OpenSees: cut it, then change algorithm, before giving up."""
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +11,20 @@ ops: Any = load()
 #: The tag of the time series and pattern that an analysis adds: clear of any user's own.
 PATTERN = 987_654_321
 
+_stamps = itertools.count(PATTERN)
 _HALVINGS = 6
 _RESCUES = (("KrylovNewton",), ("NewtonLineSearch", "-type", "Bisection"), ("Newton", "-initial"))
+
+
+def new_stamp() -> int:
+    """Mark the live model with a parameter, which goes when anyone wipes it."""
+    stamp = next(_stamps)
+    ops.parameter(stamp)
+    return stamp
+
+
+def is_live(stamp: int) -> bool:
+    return stamp in ops.getParamTags()
 
 
 def take_step(analyse: Callable[[float], int], size: float, test: tuple[Any, ...]) -> bool:

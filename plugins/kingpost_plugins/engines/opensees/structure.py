@@ -1,6 +1,6 @@
 """The engine interface on OpenSees, for a `Frame` or for any model that a function builds."""
 
-import itertools
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,12 +12,16 @@ from kingpost_plugins.engines.interface import Array, Damping, History, Modes, S
 from kingpost_plugins.engines.opensees.floors import find_floors, frame_floors
 from kingpost_plugins.engines.opensees.frame_model import commands
 from kingpost_plugins.engines.opensees.history import time_history
-from kingpost_plugins.engines.opensees.members import FoundMembers, FrameMembers
+from kingpost_plugins.engines.opensees.members import SOUND, FoundMembers, FrameMembers
 from kingpost_plugins.engines.opensees.modes import lateral_modes
 from kingpost_plugins.engines.opensees.push import OpenSeesPush
-from kingpost_plugins.engines.opensees.stepping import PATTERN, ops, take_step, use_newton
-
-_stamps = itertools.count(PATTERN)
+from kingpost_plugins.engines.opensees.stepping import (
+    is_live,
+    new_stamp,
+    ops,
+    take_step,
+    use_newton,
+)
 
 
 def open_structure(model: Any) -> Structure:
@@ -63,7 +67,7 @@ class OpenSeesStructure:
         system: str = "BandGeneral",
     ) -> None:
         self.build, self.constraints, self.system = build, constraints, system
-        self._rebuild(build)
+        self._rebuild()
         self.floors = find_floors(floor_nodes, direction, vertical, base)
 
     @property
@@ -86,9 +90,7 @@ class OpenSeesStructure:
         return lateral_modes(self.floors, count)
 
     def push(self, forces: Array) -> OpenSeesPush:
-        self._settle()
-        stamp, self._stamp = _new_stamp(), 0
-        return OpenSeesPush(self.floors, self.members, forces, lambda: _is_live(stamp))
+        return OpenSeesPush(self._hand_over, self.floors, self.members, forces)
 
     def shake(
         self,
@@ -101,22 +103,26 @@ class OpenSeesStructure:
     ) -> History:
         if energy and not self.members:
             raise InputError("The energy balance needs a Frame: a script's model has none.")
-        self._settle()
-        self._stamp = 0
+        self._hand_over()
         self._set_up("Transient", "Newmark", 0.5, 0.25)
         members = self.members or FoundMembers()
         motion = np.asarray(acceleration, dtype=float)
         return time_history(self.floors, members, motion, float(dt), damping, drift_limit, energy)
 
-    def _rebuild(self, build: Callable[[], object]) -> None:
-        build()
+    def _rebuild(self) -> None:
+        self.build()
         ops.remove("recorders")
-        self._stamp, self._loaded = _new_stamp(), False
+        self._stamp, self._loaded = new_stamp(), False
 
-    def _settle(self) -> None:
+    def _hand_over(self) -> None:
+        """Settle the model for an analysis that will move it."""
+        self._settle()
+        self._stamp = 0
+
+    def _settle(self, steps: int = 1) -> None:
         """Make this the live model, under gravity alone, unless it still is."""
-        if not _is_live(self._stamp):
-            self._rebuild(self.build)
+        if not is_live(self._stamp):
+            self._rebuild()
         if self._loaded:
             return
         stamp, self._stamp = self._stamp, 0
@@ -125,8 +131,14 @@ class OpenSeesStructure:
         self._set_up("Static", "LoadControl", 1.0)
         test = ("NormDispIncr", 1e-8 * float(self.heights[-1]))
         use_newton(test)
-        if not take_step(_add_load, 1.0, test):
-            raise NotConverged(f"No equilibrium was found beyond {ops.getTime():.0%} of gravity.")
+        for _ in range(steps):
+            converged = take_step(_add_load, 1 / steps, test)
+            unsound = converged and self.members and self.members.imbalance() > SOUND
+            if unsound and steps < 64:
+                return self._settle(4 * steps)
+            if unsound or not converged:
+                reached = ops.getTime()
+                raise NotConverged(f"No equilibrium was found beyond {reached:.0%} of gravity.")
         ops.loadConst("-time", 0.0)
         self._stamp, self._loaded = stamp, True
 
@@ -143,38 +155,22 @@ class OpenSeesStructure:
 class FrameStructure(OpenSeesStructure):
     """A `Frame`, whose floors and members are known without asking OpenSees."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.frame, self.members = frame, FrameMembers(frame)
-        model = list(commands(frame))
-        self.build, self.constraints, self.system = lambda: _run(model), ("Plain",), "ProfileSPD"
-        self.floors = frame_floors(frame)
+    def __init__(self, frame: Frame, *, elastic: bool = False) -> None:
+        self.frame, self.members, self.floors = frame, FrameMembers(frame), frame_floors(frame)
+        self.build = functools.partial(_run, list(commands(frame, elastic=elastic)))
+        self.constraints, self.system = ("Plain",), "ProfileSPD"
 
     def modes(self, count: int) -> Modes:
         plastic = self.gravity().plastic
         if plastic is None or np.abs(plastic).max() < 1e-9:
             return super().modes(count)
         # OpenSees would take the yielded hinges' tangent, though they unload as the frame sways.
-        self._rebuild(lambda: _run(list(commands(self.frame, elastic=True))))
-        try:
-            return super().modes(count)
-        finally:
-            self._stamp = 0
+        return OpenSeesStructure.modes(FrameStructure(self.frame, elastic=True), count)
 
 
 def _run(model: Sequence[tuple[Any, ...]]) -> None:
     for name, *arguments in model:
         getattr(ops, name)(*arguments)
-
-
-def _new_stamp() -> int:
-    """Mark the live model with a parameter, which goes when anyone wipes it."""
-    stamp = next(_stamps)
-    ops.parameter(stamp)
-    return stamp
-
-
-def _is_live(stamp: int) -> bool:
-    return stamp in ops.getParamTags()
 
 
 def _add_load(share: float) -> int:

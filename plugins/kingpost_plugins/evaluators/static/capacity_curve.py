@@ -51,7 +51,7 @@ class CapacityCurve:
         drift_limit: float = 0.1,
         shape: Array | None = None,
     ) -> None:
-        self._heights, self._step, self._drift_limit = structure.heights, step, drift_limit
+        self._heights, self.step, self._drift_limit = structure.heights, step, drift_limit
         self._total, self._on_roof = abs(float(forces.sum())), shape is None
         self._gauge = forces / self._total
         if shape is None:
@@ -107,9 +107,9 @@ class CapacityCurve:
     def _steps(self, goal: float) -> Array:
         """Return the next points, from the last. They do not depend on how the goals were set."""
         start = self.displacements[-1]
-        points = [start + max(self._step, GROWTH * start) if start else FIRST_STEP * self._step]
+        points = [start + max(self.step, GROWTH * start) if start else FIRST_STEP * self.step]
         while points[-1] < goal and (self._on_roof or len(points) < _STINT):
-            points.append(points[-1] + max(self._step, GROWTH * points[-1]))
+            points.append(points[-1] + max(self.step, GROWTH * points[-1]))
         return np.array(points) - start
 
     def _control(self) -> int:

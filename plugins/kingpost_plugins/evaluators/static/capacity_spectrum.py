@@ -1,10 +1,8 @@
 """The capacity spectrum method of ATC-40, as in Liang et al. (2015), section 3.2."""
 
+import functools
 import math
 
-import numpy as np
-
-from kingpost_plugins.engines.interface import Array
 from kingpost_plugins.evaluators.static.bilinear import Bilinear, secant_period
 from kingpost_records import DesignSpectrum
 
@@ -34,16 +32,21 @@ def reductions(damping: float, behaviour: str) -> tuple[float, float]:
 
 
 def reduced_spectrum(
-    spectrum: DesignSpectrum, period: float | Array, damping: float, behaviour: str
-) -> float | Array:
+    spectrum: DesignSpectrum, period: float, damping: float, behaviour: str
+) -> float:
     """Return the demand in m/s²: SRA scales the plateau, and SRV the falling branch."""
     sra, srv = reductions(damping, behaviour)
-    elastic = spectrum.acceleration(period)
-    plateau = np.maximum(spectrum.acceleration(np.minimum(period, spectrum.corner_period)), elastic)
-    return np.minimum(sra * plateau, srv * elastic)
+    elastic = float(spectrum.acceleration(period))
+    plateau = elastic if period <= spectrum.corner_period else max(_at_corner(spectrum), elastic)
+    return min(sra * plateau, srv * elastic)
+
+
+@functools.lru_cache(maxsize=16)
+def _at_corner(spectrum: DesignSpectrum) -> float:
+    return float(spectrum.acceleration(spectrum.corner_period))
 
 
 def capacity_spectrum(trial: Bilinear, spectrum: DesignSpectrum, behaviour: str = "B") -> float:
     """Return where the reduced spectrum meets the secant through the trial point."""
     period, damping = secant_period(trial.d, trial.a), effective_damping(trial.loop, behaviour)
-    return float(reduced_spectrum(spectrum, period, damping, behaviour)) * trial.d / trial.a
+    return reduced_spectrum(spectrum, period, damping, behaviour) * trial.d / trial.a

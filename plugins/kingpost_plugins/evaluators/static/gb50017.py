@@ -71,7 +71,7 @@ def missing_property(frame: Frame) -> str | None:
 
 
 def resistances(frame: Frame, unbraced_length: float | None) -> Resistances:
-    """Return the members' resistances. Beams are held sideways `unbraced_length` apart, or fully."""
+    """Return the resistances, with beams held sideways `unbraced_length` apart, or all along."""
     layout, fy = frame.layout, frame.yield_stress
     table = np.array([_row(frame.sections[group]) for group in layout.groups])[layout.grouping].T
     area, _, _, modulus, depth, flange, shear_area = table[:7]

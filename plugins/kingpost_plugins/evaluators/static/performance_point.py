@@ -1,5 +1,6 @@
 """The performance point: the first point of a capacity curve that meets the demand made of it."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -41,6 +42,7 @@ def performance_point(oscillator: Oscillator, demand: Demand) -> Bilinear:
     sd: list[float] = []
     sa: list[float] = []
 
+    @functools.cache
     def shortfall(d: float) -> float:
         # An oscillator that collapses has an infinite peak, which a root finder cannot use.
         return min(demand(fit(sd, sa, d, oscillator.period)), 100 * max(d, elastic)) - d
@@ -72,7 +74,7 @@ def performance_point(oscillator: Oscillator, demand: Demand) -> Bilinear:
 
 
 def _last_straight(sd: list[float], sa: list[float]) -> int:
-    """Return the last point of the first straight stretch, along which there is one root at most."""
+    """Return the end of the first straight stretch, along which there is one root at most."""
     for point in range(2, len(sd)):
         if sa[point] * sd[1] < (1 - STRAIGHT) * sa[1] * sd[point]:
             return point - 1

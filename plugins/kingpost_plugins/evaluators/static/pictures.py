@@ -41,7 +41,12 @@ def _spectra(demand: Demand, responses: Responses) -> kp.Chart:
         periods = np.unique(np.clip(periods, *spectrum.period_range))
         series.append(_demand("Demand, 5% damping", periods, spectrum.acceleration(periods)))
         if damping > 0.0505:
-            reduced = reduced_spectrum(spectrum, periods, 100 * damping, demand.behaviour)
+            reduced = np.array(
+                [
+                    reduced_spectrum(spectrum, each, 100 * damping, demand.behaviour)
+                    for each in periods
+                ]
+            )
             series.append(_demand(f"Demand, {damping:.1%} damping", periods, reduced))
     else:
         periods = np.geomspace(longest / 15, longest, 30)

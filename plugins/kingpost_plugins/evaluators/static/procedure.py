@@ -146,7 +146,10 @@ class StaticProcedure(OnEngine):
         if self.frequent is None:
             return np.zeros_like(gravity.forces[0])
         state, reached = oscillator.elastic_state()
-        scale = FREQUENT_FACTOR * self.frequent.displacement(oscillator.period) / reached
+        # Only a frame close to buckling outruns the spectrum; its last value is on the safe side.
+        period = oscillator.period
+        acceleration = self.frequent.acceleration(min(period, self.frequent.period_range[1]))
+        scale = FREQUENT_FACTOR * acceleration * (period / (2 * math.pi)) ** 2 / reached
         return (state.forces - gravity.forces[0]) * scale
 
     def _spectra(self, oscillator: Oscillator, point: Bilinear) -> dict[str, Any]:

@@ -80,7 +80,7 @@ class Pushover(StaticProcedure):
             return named[self.pattern] / named[self.pattern][-1]
         if len(self.pattern) != len(masses):
             raise InputError(
-                f"The pattern has {len(self.pattern)} forces, but the model has {len(masses)} floors."
+                f"The pattern has {len(self.pattern)} forces for the model's {len(masses)} floors."
             )
         profile = np.array(self.pattern) / masses
         return profile / profile[-1]
