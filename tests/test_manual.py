@@ -13,6 +13,8 @@ from pathlib import Path
 
 import pytest
 
+from kingpost.registry import factories
+
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 BLOCK = re.compile(
     r"(?:<!-- (?P<mark>run|not run) -->\s*?\n)?^(?P<indent> *)```(?P<language>\w*)"
@@ -60,3 +62,11 @@ def test_the_examples_of_a_page_run(page, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr[-3000:]
+
+
+def test_the_reference_names_every_command_and_everything_public():
+    commands, interface = ((DOCS / f"{n}.md").read_text("utf-8") for n in ("command-line", "api"))
+    assert [name for name in factories("commands") if f"`{name}" not in commands] == []
+    for stub in DOCS.parent.glob("[!.]*/kingpost*/**/__init__.pyi"):
+        names = re.findall(r" as (\w+)", stub.read_text()) if stub.parent.name != "testing" else []
+        assert [name for name in names if f"`{name}" not in interface] == []

@@ -128,7 +128,7 @@ def test_a_script_with_no_main_guard_runs_its_own_opensees_model(write):
             return {"u": nodeDisp(2, 1)}
 
         study = kp.Study({"A": kp.Choice([1.0, 2.0, 4.0])}, analyse, minimize="u")
-        print(sorted(study.run(jobs=1).designs["u"]))
+        print(sorted(study.run(jobs=1).designs["u"].round(9)))
         """,
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)

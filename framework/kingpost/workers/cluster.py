@@ -3,13 +3,13 @@
 import contextlib
 import multiprocessing
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import joblib
 
 from kingpost.errors import InputError
-from kingpost.workers.lane import Done
+from kingpost.workers.lane import Done, Results
 from kingpost.workers.pool import batch_size, kept_pool
 
 
@@ -40,9 +40,7 @@ class Cluster:
             except OSError as error:
                 raise InputError(f"The Dask scheduler does not answer: {error}") from None
 
-    def map(
-        self, function: bytes, items: Sequence[Any], jobs: int, timeout: float | None
-    ) -> Iterator[Done]:
+    def map(self, function: bytes, items: Sequence[Any], timeout: float | None) -> Results:
         with joblib.parallel_config(backend=self.backend):
             size = batch_size(len(items), max(1, joblib.effective_n_jobs(-1)), self._seconds_each)
             numbered = list(enumerate(items))

@@ -1,14 +1,14 @@
 """Choosing where a function runs: in this process, in local workers, or on a cluster."""
 
 import numbers
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import joblib
 
 from kingpost.errors import InputError, unknown
 from kingpost.workers.cluster import Cluster
-from kingpost.workers.lane import Done
+from kingpost.workers.lane import Results
 from kingpost.workers.packing import pack
 from kingpost.workers.pool import Pool, kept_pool
 
@@ -47,12 +47,15 @@ class Crew:
         self.pool: Pool | None = None
         self._cluster = None if backend in (*_LOCAL, "sequential") else Cluster(backend)
 
-    def map(self, items: Sequence[Any]) -> Iterator[Done]:
+    def map(self, items: Sequence[Any]) -> Results:
         """Yield lists of (index, result) as the items finish."""
         if self.backend == "sequential":
-            return ([(index, self.function(item))] for index, item in enumerate(items))
-        workers = self._cluster or self.pool or kept_pool()
-        return workers.map(self.packed, items, self.jobs, self.timeout)
+            results: Results = ([(i, self.function(item))] for i, item in enumerate(items))
+        elif self._cluster is not None:
+            results = self._cluster.map(self.packed, items, self.timeout)
+        else:
+            return (self.pool or kept_pool()).map(self.packed, items, self.jobs, self.timeout)
+        return self.pool.journalled(results) if self.pool else results
 
     def close(self) -> None:
         for workers in (self._cluster, self.pool):

@@ -9,6 +9,7 @@ import signal
 import sys
 import time
 from collections import deque
+from collections.abc import Generator
 from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +40,7 @@ class Fault:
 
 
 Done = list[tuple[int, bytes | Fault]]
+Results = Generator[Done, None, None]
 
 
 class Lane:

@@ -1,17 +1,19 @@
 """Spreading items over the workers of this machine."""
 
+import contextlib
 import math
 import shutil
 import tempfile
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from pathlib import Path
 from typing import Any
 
-from kingpost.workers.lane import Done, Fault, Lane
+from kingpost.workers import journal
+from kingpost.workers.lane import Done, Fault, Lane, Results
 
 #: Cheap items travel in batches of about this duration, so that the journey costs little.
 BATCH_SECONDS = 0.2
@@ -44,7 +46,7 @@ class Pool:
 
     def map(
         self, function: bytes, items: Sequence[Any], jobs: int, timeout: float | None
-    ) -> Iterator[Done]:
+    ) -> Results:
         """Yield results by index as they finish, and an empty list whenever workers are busy."""
         if function != self._function:
             self._function, self._seconds_each = function, None
@@ -73,6 +75,19 @@ class Pool:
                 if lane.future is not None or lane.items:
                     lane.stop()
                     lane.items.clear()
+
+    def journalled(self, results: Results) -> Results:
+        """Pass on results that were computed elsewhere, once they are in a journal too."""
+        path = self.folder / "parent.journal"
+        with path.open("ab", buffering=0) as file, contextlib.closing(results):
+            if file.tell() > _JOURNAL_BYTES:
+                self.checkpoint()
+                file.truncate(0)
+            for done in results:
+                for index, result in done:
+                    if isinstance(result, bytes):
+                        journal.append(file.fileno(), index, result)
+                yield done
 
     def _pause(self, size: int) -> float:
         """Looking in on a batch lets the caller deal with its first results meanwhile."""
