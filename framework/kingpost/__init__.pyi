@@ -7,6 +7,7 @@ from .errors import InputError as InputError
 from .errors import KingpostError as KingpostError
 from .errors import NotConverged as NotConverged
 from .errors import RunError as RunError
+from .errors import unknown as unknown
 from .evaluator import Evaluator as Evaluator
 from .factory import lazy as lazy
 from .handler import ConstraintHandler as ConstraintHandler

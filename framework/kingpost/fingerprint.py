@@ -76,27 +76,29 @@ def _parts(label: str, value: Any, skip: Any, depth: int = 2) -> Iterator[tuple[
 
 def _digest(value: Any) -> str:
     hashed = hashlib.sha256()
-    for piece in _walk(value, {}):
+    for piece in _walk(value, {}, 0):
         hashed.update(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
         hashed.update(b"\0")
     return "#" + hashed.hexdigest()[:24]
 
 
-def _walk(value: Any, above: dict[int, Any]) -> Iterator[bytes | str]:
+def _walk(value: Any, seen: dict[int, Any], depth: int) -> Iterator[bytes | str]:
     if isinstance(value, bytes):
         yield value
     elif value is None or isinstance(value, str | int | float | complex | range | np.generic):
         yield repr(value)
     elif isinstance(value, np.ndarray) and value.dtype != object:
         yield from (str(value.shape), value.tobytes())
-    elif id(value) in above or len(above) > 40:
-        yield "..."
+    elif id(value) in seen or depth > 200:
+        yield getattr(value, "__qualname__", "...")
     else:
-        above[id(value)] = value
+        seen[id(value)] = value
         for each in _contents(value):
-            yield from _walk(each, above)
+            yield from _walk(each, seen, depth + 1)
         yield ")"
-        del above[id(value)]
+        # Code is walked once, however many paths lead to it; whether data is shared is chance.
+        if not isinstance(value, FunctionType | type | ModuleType):
+            del seen[id(value)]
 
 
 def _contents(value: Any) -> Any:

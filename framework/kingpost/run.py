@@ -71,13 +71,25 @@ def run(study: "Study", settings: Settings) -> Result:
     algorithm = prepare(settings.optimizer, problem, study.handler, settings.seed)
     crew = Crew(analysis, settings.jobs, settings.timeout, settings.backend)
     folder = None if settings.out is None else Path(settings.out).expanduser()
-    with contextlib.closing(crew), _interruptible(), _writing_to(folder), claim(folder) as store:
-        return _Run(study, settings, analysis, crew, store).complete(algorithm)
+    with (
+        contextlib.closing(crew),
+        _interruptible(),
+        _writing_to(folder),
+        claim(folder) as store,
+        _progress(settings.progress) as observers,
+    ):
+        return _Run(study, settings, analysis, crew, store, observers).complete(algorithm)
 
 
 class _Run:
     def __init__(
-        self, study: "Study", settings: Settings, analysis: Analysis, crew: Crew, store: Store
+        self,
+        study: "Study",
+        settings: Settings,
+        analysis: Analysis,
+        crew: Crew,
+        store: Store,
+        own: list[Any],
     ) -> None:
         self.study, self.settings, self.analysis, self.store = study, settings, analysis, store
         self.began, self.cpu_began = time.monotonic(), time.process_time()
@@ -86,7 +98,7 @@ class _Run:
         self.before = store.meta()
         self.status = RunStatus(int(settings.budget))
         self.ledger = Ledger(store, crew, self.status)
-        self.observers = Observers(study, self.status, _progress(settings.progress))
+        self.observers = Observers(study, self.status, own)
         self.ledger.observe, self.ledger.tick = self.observers.evaluated, self._tick
         self.search: Search | None = None
         self.next_pictures, self.advised = self.began + 1.0, False
@@ -213,22 +225,23 @@ class _Run:
         )
         result = Result(self.store, self.study)
         self.status.front_size = result.summary["front_size"]
-        try:
-            if self.store.folder is not None:
-                result.write()
-        finally:
-            self.observers.tell("kingpost_run_finished", result=result)
+        if self.store.folder is not None:
+            result.write()
+        self.observers.tell("kingpost_run_finished", result=result)
         return result
 
 
-def _progress(wanted: bool | None) -> list[Any]:
+@contextlib.contextmanager
+def _progress(wanted: bool | None) -> Iterator[list[Any]]:
     if wanted is None:
         wanted = sys.stderr.isatty() or "ipykernel" in sys.modules
     if not wanted:
-        return []
+        yield []
+        return
     from kingpost.cli.progress import Progress
 
-    return [Progress()]
+    with contextlib.closing(Progress()) as progress:
+        yield [progress]
 
 
 @contextlib.contextmanager
