@@ -145,4 +145,5 @@ def _print_convergence(convergence: "Convergence", args: argparse.Namespace) -> 
     deviation = f"{convergence.std:.4g} {convergence.unit}".strip()
     print(f"\nErrors are shares of the deviation of {cell(convergence.response)}, {deviation}.")
     print("The worth is how many independent samples would err as little.")
+    print(f"It is known to about {(2 / convergence.repeats) ** 0.5:.0%}: --repeats narrows that.")
     print(f"The plot is in {args.convergence}.")

@@ -31,6 +31,7 @@ class Convergence:
     unit: str
     #: The deviation over all the samples together.
     std: float
+    repeats: int
     table: pd.DataFrame
 
     def figure(self) -> Any:
@@ -112,7 +113,7 @@ def sampler_convergence(
         worths = (kurtosis - 1) / (4 * of_std**2), 1 / of_mean**2
         rows.append((name, size, deviations.mean(), of_std, worths[0], of_mean, worths[1]))
     unit = study.units.get(response, "")
-    return Convergence(response, unit, float(std), pd.DataFrame(rows, columns=_COLUMNS))
+    return Convergence(response, unit, float(std), repeats, pd.DataFrame(rows, columns=_COLUMNS))
 
 
 def _rms(errors: Array) -> float:

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 import kingpost as kp
-from kingpost_models import Script
+from kingpost_models import Frame, Script, read_catalogue
 from kingpost_plugins.evaluators import Robust, TrussAnalysis
-from kingpost_plugins.uncertainty import normal
+from kingpost_plugins.uncertainty import lognormal, normal
 
 UNIFORM = {"u": stats.uniform()}
 
@@ -238,3 +238,30 @@ def test_a_run_does_not_resume_under_other_random_variables(tmp_path):
 def test_bad_options_are_refused_by_name(options, message):
     with pytest.raises(kp.InputError, match=message):
         evaluate(product, **options)
+
+
+def test_a_frame_of_a_users_sections_is_sampled_under_a_built_in_evaluator(tmp_path):
+    table = "Profile;A [cm²];Iy [cm⁴];Wpl [cm³]\nHE 300 B;149,1;25170;1869\n"
+    (tmp_path / "stock.csv").write_text(table, encoding="utf-8-sig")
+
+    def portal(design):
+        return Frame.grid([6.0], [4.0], columns="G", beams="G", masses=design["mass"]).for_design(
+            {"G": design["G"]}
+        )
+
+    pushover = kp.create(
+        "evaluators", "pushover", spectrum="ec8:ag=0.1:ground=A", engine="compiled"
+    )
+    study = kp.Study(
+        {"G": kp.Choice(read_catalogue(tmp_path / "stock.csv"))},
+        Robust(pushover, random={"mass": lognormal(20e3, cov=0.1)}, samples=20),
+        model=portal,
+        minimize=["weight", "roof_displacement_std"],
+    )
+    result = study.run(budget=1, backend="sequential")
+    (row,) = result.front.itertuples()
+    # An elastic portal's period goes with the root of its mass.
+    assert row.period_std / row.period == pytest.approx(0.05, rel=0.15)
+    assert (row.weight_std, row.failed_samples) == (0, 0)
+    assert result.summary["confirmation"]["analysed_again"] == 1
+    assert result.summary["confirmation"]["largest_disagreement"] < 1e-4
