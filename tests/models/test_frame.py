@@ -38,6 +38,12 @@ def test_a_design_sizes_a_copy_and_leaves_the_frame_alone():
     assert frame.screen()["weight"] == before
 
 
+def test_changing_an_array_that_a_frame_gave_out_leaves_the_frame_alone():
+    frame = portal(sections={"B": "IPE300", "C": "HEB200"}, joint_loads=2e3)
+    frame.gravity_loads()[0][:] = 0
+    assert frame.gravity_loads()[0].sum() == -2e3
+
+
 def test_a_floors_mass_is_shared_by_tributary_width():
     frame = Frame.grid([4.0, 8.0], [3.0], columns=W[50], beams=W[50], masses=2400.0)
     assert frame.node_masses[3:] == pytest.approx([400, 1200, 800])

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from types import MappingProxyType
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,18 +18,16 @@ from kingpost_models.sections import Section
 
 GRAVITY = 9.80665
 _NOTHING: Mapping[Any, Any] = MappingProxyType({})
-_Derived = TypeVar("_Derived")
 
 
-def _once(derive: Callable[["Frame"], _Derived]) -> Callable[["Frame"], _Derived]:
-    """Keep a result with its frame. Unlike `cached_property`, this leaves no public attribute."""
+def _once(derive: Callable[["Frame"], Array]) -> Callable[["Frame"], Array]:
+    """Keep an array with its frame, and hand out copies, which the caller may change."""
 
     @functools.wraps(derive)
-    def kept(frame: "Frame") -> _Derived:
+    def kept(frame: "Frame") -> Array:
         if derive.__name__ not in frame._derived:
             frame._derived[derive.__name__] = derive(frame)
-        result: _Derived = frame._derived[derive.__name__]
-        return result
+        return frame._derived[derive.__name__].copy()
 
     return kept
 
@@ -93,7 +91,7 @@ class Frame:
                 raise InputError(f"Two different sections are named {own.name!r}: rename one.")
         bending = self.layout.grouping[~self.layout.braces]
         self._bending = frozenset(self.layout.groups[group] for group in set(bending))
-        self._derived: dict[str, Any] = {}
+        self._derived: dict[str, Array] = {}
         self.sections = self._checked({**given, **sections})
 
     @classmethod
@@ -207,21 +205,30 @@ class Frame:
         """The mass of each floor, from the first to the roof."""
         return np.bincount(self.layout.node_floors + 1, self.node_masses)[1:].astype(float)
 
-    @_once
     def gravity_loads(self) -> tuple[Array, Array]:
         """Return the loads (Fx, Fy, M) at the nodes, and the line load across each member.
 
         The line load acts along the member's local y axis, a quarter turn anticlockwise from its
         direction. The part of a load along a member, and all of a brace's, goes to its two nodes.
         """
+        return self._nodal_loads(), self._line_loads()
+
+    def _downward_loads(self) -> Array:
+        return self.layout.line_loads + self.self_weight * GRAVITY * self.density * self.areas
+
+    @_once
+    def _line_loads(self) -> Array:
         layout = self.layout
+        return np.where(layout.braces, 0.0, -self._downward_loads() * layout.directions[:, 0])
+
+    @_once
+    def _nodal_loads(self) -> Array:
+        layout, across = self.layout, self._line_loads()
         cos, sin = layout.directions.T
-        down = layout.line_loads + self.self_weight * GRAVITY * self.density * self.areas
-        across = np.where(layout.braces, 0.0, -down * cos)
         nodal = layout.loads.copy()
         nodal[:, 0] += self._lumped(across * sin * layout.lengths)
-        nodal[:, 1] -= self._lumped((down + across * cos) * layout.lengths)
-        return nodal, across
+        nodal[:, 1] -= self._lumped((self._downward_loads() + across * cos) * layout.lengths)
+        return nodal
 
     def _lumped(self, totals: Array) -> Array:
         halves = np.repeat(totals / 2, 2)

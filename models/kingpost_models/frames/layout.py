@@ -170,7 +170,7 @@ class Layout:
         member, end = np.nonzero(~self.pinned)
         where = (self.ends[member, end], self.columns[member].astype(int), self.grouping[member])
         np.add.at(reach, where, 1 / self.lengths[member])
-        reach = reach[reach.any(axis=2).all(axis=1)]
+        reach = reach[(reach.sum(axis=2) > 0).all(axis=1)]
         _, first = np.unique(reach.round(9), axis=0, return_index=True)
         #: The sum of 1/L over each group's (beams, columns) at a joint: (joints, 2, groups).
         self.joints = reach[np.sort(first)]

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import kingpost as kp
 import kingpost_records as kr
-from kingpost.errors import unknown
 from kingpost_models import Frame, w_shapes
 from kingpost_plugins.evaluators import DRIFT_LIMITS
 
@@ -40,9 +39,9 @@ def study(
     point. sdof runs `records`, or else a motion that matches the spectrum.
     """
     if procedure not in ("pushover", "mpa"):
-        raise unknown("procedure", procedure, ("pushover", "mpa"))
+        raise kp.unknown("procedure", procedure, ("pushover", "mpa"))
     if level not in DRIFT_LIMITS:
-        raise unknown("performance level", level, DRIFT_LIMITS)
+        raise kp.unknown("performance level", level, DRIFT_LIMITS)
     # G1 to G3 are the outer columns of three storeys each, G4 to G6 the inner, the rest the beams.
     tiers = [(f"G{1 + storey // 3}", f"G{4 + storey // 3}") for storey in range(9)]
     frame = Frame.grid(
@@ -57,13 +56,12 @@ def study(
         yield_stress=345e6,
     )
     spectrum = kr.GB50011(alpha_max=0.9, tg=0.35).to_atc40()
-    if demand == "sdof" and records is None:
-        records = [kr.artificial_record(spectrum, seed=1)]
+    matched = demand == "sdof" and records is None
     evaluator = kp.create(
         "evaluators",
         procedure,
         spectrum=None if demand == "sdof" else spectrum,
-        records=records,
+        records=kr.artificial_record(spectrum, seed=1) if matched else records,
         demand=demand,
         frequent=kr.GB50011(alpha_max=0.16, tg=0.35),
         member_forces=member_forces,
@@ -85,5 +83,5 @@ def study(
         ],
         handler="penalty-groups",
         optimizer="mohpso",
-        budget=3000,
+        budget=5000,
     )

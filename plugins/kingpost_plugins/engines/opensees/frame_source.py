@@ -46,7 +46,7 @@ def under_gravity(elastic=False, steps=1):
 
 
 def sway():
-    return np.array([ops.nodeDisp(node, 1) for node in FLOOR_NODES])
+    return [ops.nodeDisp(node, 1) for node in FLOOR_NODES]
 
 
 def modes(count):
@@ -54,17 +54,18 @@ def modes(count):
     under_gravity(elastic=True)
     many = len(MASSES) > 2 * count
     values = ops.eigen(count) if many else ops.eigen("-fullGenLapack", count)
-    shapes = np.array(
-        [[ops.nodeEigenvector(node, mode + 1, 1) for node in FLOOR_NODES] for mode in range(count)]
-    )
-    return 2 * np.pi / np.sqrt(values), shapes / shapes[:, -1:]
+    shapes = [
+        [ops.nodeEigenvector(node, mode + 1, 1) for node in FLOOR_NODES] for mode in range(count)
+    ]
+    periods = [2 * math.pi / math.sqrt(value) for value in values]
+    return periods, [[each / shape[-1] for each in shape] for shape in shapes]
 '''
 
 
 def model_source(frame: Frame) -> str:
     """Return the part of a script that comes after its docstring and before its analysis.
 
-    It imports `json`, `np` and `ops`, and defines FLOOR_NODES, HEIGHTS, MASSES, `build`, and the
+    It imports `json`, `math` and `ops`, and defines FLOOR_NODES, HEIGHTS, MASSES, `build`, and the
     functions in `_GRAVITY`. Member k is element k + 1. Users' text enters it only by `repr`.
     """
     layout, masses = frame.layout, frame.node_masses.tolist()
@@ -72,11 +73,11 @@ def model_source(frame: Frame) -> str:
         node + 1: (mass, int(layout.node_floors[node])) for node, mass in enumerate(masses) if mass
     }
     lines = [
-        IMPORTS + "import numpy as np\n",
+        IMPORTS.replace("import json\n", "import json\nimport math\n"),
         "# Units are N, m, kg and s. The sections of the member groups:",
         *(f"#   {group!r}: {frame.sections[group].name!r}" for group in layout.groups),
         f"FLOOR_NODES = {(layout.floor_nodes + 1).tolist()}",
-        f"HEIGHTS = np.array({layout.heights.tolist()})",
+        f"HEIGHTS = {layout.heights.tolist()}",
         "# Node: (its horizontal mass, its floor).",
         f"MASSES = {listed}",
         "\n\ndef build(elastic=False):",

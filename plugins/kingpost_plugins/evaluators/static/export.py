@@ -33,15 +33,19 @@ from kingpost_records import DesignSpectrum
 _METHODS = {"csm": capacity_spectrum, "coefficient": coefficient, "n2": n2}
 
 _OPENING = '''\
-"""A pushover analysis of one design, written by Kingpost. It prints the responses as JSON."""
+"""A pushover analysis of one design, written by Kingpost. It prints the responses as JSON.
+
+It needs OpenSeesPy and NumPy.
+"""
 
 from __future__ import annotations
 
 import bisect
 import functools
-import math
 from dataclasses import dataclass
 from types import SimpleNamespace
+
+import numpy as np
 '''
 
 _SPECTRUM = '''
@@ -73,7 +77,7 @@ def state():
         axial = [ops.sectionForce(tag, end, 1) for end in END_SECTIONS]
         if np.abs(axial - forces[tag - 1, 0]).max() > 10:
             raise FloatingPointError
-    return [np.array(ops.getTime()), sway(), forces, plastic]
+    return [np.array(ops.getTime()), np.array(sway()), forces, plastic]
 
 
 def push(number, forces, moved, participation, mass, period, parts):
@@ -127,7 +131,7 @@ def drifts(floors):
 
 
 def main(parts):
-    periods, shapes = modes(MODES)
+    periods, shapes = map(np.array, modes(MODES))
     responses = {**SCREEN, "period": periods[0], "periods": periods}
     pushes, pushed = [], []
     for number, (period, shape) in enumerate(zip(periods, shapes)):
@@ -201,7 +205,7 @@ def script(evaluator: procedure.StaticProcedure, frame: Frame) -> str:
         "screen": {name: screen[name] for name in ("weight", "volume")},
         "method": method,
         "modes": len(modes.periods),
-        "combination": getattr(evaluator, "combination", "srss"),
+        "combination": evaluator.combination,
         "least_mass": LEAST_MASS,
         "profile": profile,
         "direction": direction,

@@ -8,6 +8,7 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kingpost_models import Frame, Section
 from kingpost_plugins.engines.interface import Array
@@ -98,7 +99,7 @@ def resistances(frame: Frame, unbraced_length: float | None) -> Resistances:
     )
 
 
-def stress_ratios(members: Resistances, forces: Array, seismic: Array) -> Array:
+def stress_ratios(members: Resistances, forces: Array, seismic: NDArray[np.bool_]) -> Array:
     """Return each member's largest ratio over the cases of forces, (cases, members, 3).
 
     The resistances of the `seismic` cases are divided by γRE of GB 50011: 0.8 for stability and

@@ -35,8 +35,8 @@ class StaticProcedure(OnEngine):
     """Pushes one or more equivalent oscillators to their performance points, and combines them."""
 
     confirmed = ("period", "roof_displacement", "base_shear", "drift")
-    #: How many modes are pushed.
-    modes = 1
+    #: How many modes are pushed, and the rule that combines them.
+    modes, combination = 1, "srss"
 
     def __init__(
         self,
@@ -58,12 +58,13 @@ class StaticProcedure(OnEngine):
         if not isinstance(hazards, Mapping | None):
             raise kp.InputError("hazards maps a name to a spectrum, as in {'CP': spectrum}.")
         for name, hazard in (hazards or {}).items():
-            given = (None, hazard) if demand == "sdof" else (hazard, None)
-            self.demands[f"_{name}"] = choose_demand(demand, *given, behaviour)
+            spectrum, records = (None, hazard) if demand == "sdof" else (hazard, None)
+            self.demands[f"_{name}"] = choose_demand(demand, spectrum, records, behaviour)
         if member_forces not in ("frequent", "performance"):
             raise unknown("member_forces", member_forces, ("frequent", "performance"))
-        for name, value in (("unbraced_length", unbraced_length), ("instability", instability)):
-            if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        lengths = {} if unbraced_length is None else {"unbraced_length": unbraced_length}
+        for name, value in (lengths | {"instability": instability}).items():
+            if not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise kp.InputError(f"{name} must be a positive number, not {value!r}.")
         self.frequent = None if frequent is None else kr.design_spectrum(frequent)
         self.behaviour, self.member_forces = behaviour, member_forces
@@ -95,18 +96,21 @@ class StaticProcedure(OnEngine):
         frequent: list[Array] = []
         states: dict[str, list[State]] = {suffix: [] for suffix in self.demands}
         spectra: dict[str, Any] = {}
+        checks: dict[str, Any] = {}
         for oscillator in self.oscillators(structure, modes):
             periods.append(oscillator.period)
             if members and self.member_forces == "frequent":
-                # Each further mode raises the ratios, so early rejection can act on the first's.
                 frequent.append(self._frequent_forces(oscillator, gravity))
                 quake = self.combine(np.array(frequent), periods) * ENVELOPE[:, None]
-                yield _checked(model, members, gravity, quake)
+                checks = _checked(model, members, gravity, quake)
+                # Under SRSS further modes only raise the ratios: early rejection can use these.
+                if self.combination == "srss":
+                    yield checks
             for suffix, demand in self.demands.items():
                 point = performance_point(oscillator, demand)
                 states[suffix].append(oscillator.state(point.d))
                 spectra = spectra or self._spectra(oscillator, point)
-        responses = spectra
+        responses = spectra | checks
         for suffix, reached in states.items():
             found = self._responses(model, reached, periods, gravity)
             responses |= {name + suffix: value for name, value in found.items()}
