@@ -9,14 +9,14 @@ import kingpost as kp
 import kingpost_records as kr
 from kingpost_models import Section
 
-WITHOUT_KINGPOST = "import runpy, sys; sys.modules['kingpost'] = None; runpy.run_path(sys.argv[1])"
+ALONE = "import sys; sys.modules.update(kingpost=None, numpy=None); import check"
 
 
 def assert_script_agrees(study, design, folder):
     responses = study.evaluate(design, backend="sequential")
     (folder / "check.py").write_text(study.export(design), encoding="utf-8")
     done = subprocess.run(
-        [sys.executable, "-c", WITHOUT_KINGPOST, "check.py"],
+        [sys.executable, "-c", ALONE],
         cwd=folder, capture_output=True, text=True, check=True,
     )  # fmt: skip
     printed = json.loads(done.stdout)

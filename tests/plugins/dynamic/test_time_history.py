@@ -79,6 +79,14 @@ def test_a_record_is_divided_into_short_steps_and_followed_by_quiet():
     assert list(motion.acceleration) == [0, 1, 2, -1, -4, 0, 0]
 
 
+def test_a_window_that_misses_the_strong_motion_is_warned_of():
+    late = kr.Record([0.1] * 50 + [2.0] * 50, 0.01, name="Late")
+    with pytest.warns(UserWarning, match="first 0.3 s of Late miss .* window=strongest"):
+        prepare(late, measure="pga", duration=0.3, window="start", dt=None)
+    (motion,) = prepare(late, measure="pga", duration=0.3, window="strongest", dt=None)
+    assert set(motion.acceleration) == {2.0}
+
+
 def test_each_response_is_the_largest_over_the_records(portal_study):
     def run(records):
         study, design = portal_study("time-history", records=records, intensity=0.6, rest=1)

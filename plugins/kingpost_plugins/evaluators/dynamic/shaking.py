@@ -1,6 +1,7 @@
 """What `time-history` and `ida` share: a structure under scaled records."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -58,6 +59,12 @@ def prepare(
         part = record.window(duration or math.inf, strongest=window == "strongest")
         if not part.pga:
             raise kp.InputError(f"{record.name} is zero throughout the part that is analysed.")
+        if window == "start" and part.pga < 0.5 * record.pga:
+            warnings.warn(
+                f"The first {duration:g} s of {record.name} miss its strong motion. Pass "
+                "window=strongest, or a longer duration.",
+                stacklevel=2,
+            )
         step = dt or part.dt / math.ceil(part.dt / LONGEST_STEP - 1e-9)
         steps = math.floor((part.duration + rest) / step + 1e-6)
         if not 2 <= steps <= MOST_STEPS:
