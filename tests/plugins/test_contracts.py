@@ -17,7 +17,7 @@ from kingpost_models import Frame, Script
 
 @pytest.mark.parametrize("name", factories("optimizers"))
 def test_our_optimisers_keep_the_contract(name):
-    check_optimizer(name)
+    check_optimizer(name, budget=300)
 
 
 @pytest.mark.parametrize("name", factories("constraint_handlers"))

@@ -121,7 +121,7 @@ def test_springs_that_would_go_undamped_are_refused():
         ops.uniaxialMaterial("Elastic", 1, 2e9)
         ops.element("Truss", 1, 1, 2, design["A"], 1, *design["flags"])
 
-    options = {"records": "el-centro", "duration": 1, "rest": 0}
+    options = {"records": "el-centro", "duration": 3, "rest": 0}
     model = Script(spring, floors=[2])
     with pytest.raises(kp.InputError, match="-doRayleigh 1"):
         evaluate(model, "time-history", {"A": 0.01, "flags": ()}, **options)
