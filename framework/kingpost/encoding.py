@@ -1,6 +1,7 @@
 """Designs as rows of numbers, which is how optimisers and the store know them."""
 
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +18,7 @@ Code = tuple[float, ...]
 class Encoding:
     def __init__(self, variables: Mapping[str, Variable]) -> None:
         self.variables = dict(variables)
+        self._decoders = [each.decode for each in variables.values()]
         self.low, self.high = np.array([each.bounds for each in variables.values()], float).T
         self.integrality = np.array([each.discrete for each in variables.values()])
         #: The number of distinct designs.
@@ -37,8 +39,7 @@ class Encoding:
         return self.codes((self.low + self.high)[None] / 2)[0]
 
     def decode(self, code: Code) -> dict[str, Any]:
-        pairs = zip(self.variables.items(), code, strict=True)
-        return {name: variable.decode(number) for (name, variable), number in pairs}
+        return dict(zip(self.variables, map(operator.call, self._decoders, code), strict=True))
 
     def encode(self, design: Mapping[str, Any]) -> Code:
         """Check a design whose values may also be given as labels or text; return its code."""

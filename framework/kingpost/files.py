@@ -5,8 +5,10 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from kingpost.jsontext import to_json
 from kingpost.report.page import render
 
 if TYPE_CHECKING:
@@ -30,8 +32,18 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     for name, column in table.items():
         if not pd.api.types.is_numeric_dtype(column):
             table[name] = column.map(_inert)
+        elif column.dtype == float and len(column):
+            table[name] = pd.Series(_digits(column.to_numpy()), table.index, object)
     table.columns = table.columns.map(_inert)
     _replace(path, "\ufeff" + table.to_csv(lineterminator="\n"))
+
+
+def _digits(values: Any) -> Any:
+    """Return the shortest exact text of each number, much sooner than pandas would."""
+    texts = np.array(to_json(values.tolist(), finite=True)[1:-1].split(","), object)
+    odd = ~np.isfinite(values)
+    texts[odd] = ["" if value != value else str(value) for value in values[odd].tolist()]
+    return texts
 
 
 def _inert(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """Keeping pictures of the front's designs in the store, so that a report needs no study."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def refresh(study: "Study", store: Store, outcomes: Sequence[Outcome], redo: boo
     """Have the store hold the pictures of these designs and of no others."""
     wanted = {outcomes[i].number: outcomes[i] for i in evenly(len(outcomes), MOST_PICTURED)}
     have, encoding = store.pictured(), Encoding(study.variables)
-    fresh = {}
+    fresh: dict[int, list[dict[str, Any]]] = {}
     for number in wanted.keys() if redo else wanted.keys() - have:
         answers = current().answers(
             "kingpost_pictures",

@@ -25,6 +25,8 @@ class Ledger:
         self.store, self.crew, self.status = store, crew, status
         self.observe: Callable[[Outcome], None] = lambda outcome: None
         self.tick: Callable[[], None] = lambda: None
+        #: Each is called once, while the workers are busy.
+        self.chores: list[Callable[[], object]] = []
         self.outcomes: dict[int, Outcome] = {}
         self.confirmations = {each.number: each for each in store.outcomes("confirmations")}
         self._contenders: list[Outcome] = []
@@ -41,6 +43,8 @@ class Ledger:
                 for done in results:
                     for index, result in done:
                         outcomes.append(self._record(jobs[index].outcome(result)))
+                    if self.chores and not done:
+                        self.chores.pop()()
                     # Best done while workers are busy, which is when nothing has come back.
                     self._commit_if_due(2 if done else 1)
         else:

@@ -1,6 +1,6 @@
 """What became of one design, in the form in which it travels and is stored."""
 
-import json
+import math
 import operator
 from dataclasses import dataclass
 from typing import Any, Literal, Self
@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from kingpost.encoding import Code
+from kingpost.jsontext import from_json, to_json
 
 Status = Literal["feasible", "infeasible", "rejected", "failed"]
 
@@ -49,28 +50,31 @@ class Outcome:
         return Outcome(*_head(self))
 
     def keep(self, responses: dict[str, Any]) -> None:
-        arrays = {k: v.tolist() for k, v in responses.items() if isinstance(v, np.ndarray)}
-        self.scalars = to_json({k: v for k, v in responses.items() if k not in arrays})
-        self.arrays = to_json(arrays)
+        scalars, arrays = {}, {}
+        for name, value in responses.items():
+            if isinstance(value, np.ndarray):
+                arrays[name] = value.tolist()
+            else:
+                scalars[name] = value
+        self.scalars, self.arrays = to_json(scalars), to_json(arrays)
 
     def to_bytes(self) -> bytes:
         # The responses are lines of their own, which the parent stores without parsing them.
-        head = to_json(_head(self))
+        head = to_json(_head(self), finite=math.isfinite(self.violation))
         return f"{head}\n{self.scalars}\n{self.arrays}".encode()
 
     @classmethod
     def from_bytes(cls, payload: bytes) -> Self:
         head, scalars, arrays = payload.decode().split("\n")
-        outcome = cls(*json.loads(head))
+        outcome = cls(*from_json(head))
         outcome.code, outcome.scalars, outcome.arrays = tuple(outcome.code), scalars, arrays
         return outcome
 
 
 FIELDS = list(Outcome.__dataclass_fields__)
 _head = operator.attrgetter(*FIELDS[:-2])
-to_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def read_responses(scalars: str, arrays: str) -> dict[str, Any]:
-    listed = json.loads(arrays)
-    return json.loads(scalars) | {name: np.array(value, float) for name, value in listed.items()}
+    listed = from_json(arrays)
+    return from_json(scalars) | {name: np.array(value, float) for name, value in listed.items()}

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pymoo.core import variable
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
@@ -73,6 +73,21 @@ class StudyProblem(Problem):
             out["F"] = np.where(violation > 0, 1e15 * (1 + np.log1p(violation)), objectives)
 
 
+class _Evaluator(Evaluator):
+    """Sets a study's values on a population directly: pymoo's general way is slow."""
+
+    def _eval(self, problem: Any, pop: Any, evaluate_values_of: Any, **kwargs: Any) -> None:
+        usual = isinstance(problem, StudyProblem) and evaluate_values_of == ["F", "G", "H"]
+        if not (usual and problem.n_ieq_constr):
+            return super()._eval(problem, pop, evaluate_values_of, **kwargs)
+        members, out = pop.tolist(), dict[str, Any]()
+        problem._evaluate([each.X for each in members], out)
+        excesses = np.maximum(out["G"], 0.0)
+        for each, F, G, CV in zip(members, out["F"], out["G"], excesses, strict=True):
+            each.F, each.G, each.CV = F, G, CV
+            each.evaluated.update(evaluate_values_of)
+
+
 def prepare(optimizer: Any, problem: StudyProblem, handler: ConstraintHandler, seed: int) -> Any:
     """Return a fresh algorithm, set up on the problem."""
     given = create("optimizers", optimizer) if isinstance(optimizer, str) else optimizer
@@ -90,6 +105,8 @@ def prepare(optimizer: Any, problem: StudyProblem, handler: ConstraintHandler, s
 
     def set_up() -> Any:
         algorithm = copy.deepcopy(given)
+        if type(algorithm.evaluator) is Evaluator:
+            algorithm.evaluator.__class__ = _Evaluator
         handler.prepare(algorithm)
         # No algorithm may know the budget: a longer run has to retrace a shorter one.
         return algorithm.setup(problem, termination=NoTermination(), seed=seed)
@@ -114,8 +131,5 @@ def drive(algorithm: Any, handler: ConstraintHandler, analysed: Callable[[], int
             algorithm.advance()
         else:
             algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
-            if algorithm.problem.n_ieq_constr and not isinstance(infills, Individual):
-                for each in infills:  # pymoo's general way to this value is slow
-                    each.CV = np.maximum(each.G, 0.0)
             algorithm.advance(infills=handler.revise(algorithm, infills))
         idle, last = (idle + 1 if analysed() == last else 0), analysed()

@@ -1,7 +1,6 @@
 """What a run has found."""
 
 import contextlib
-import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,6 +16,7 @@ from kingpost.constraints import Constraint
 from kingpost.convergence import convergence_chart
 from kingpost.errors import InputError
 from kingpost.front import front_of, nearest_misses
+from kingpost.jsontext import from_json
 from kingpost.outcome import Outcome
 from kingpost.pictures import from_plain
 from kingpost.store import Store
@@ -134,7 +134,7 @@ class Result:
         if self._meta["accelerated"]:
             closing["confirmed"] = [_is_confirmed(each) for each in outcomes]
             closing["disagreement"] = list(np.array([o.disagreement for o in outcomes], float))
-        scalars = pd.DataFrame(json.loads(f"[{','.join(each.scalars for each in outcomes)}]"))
+        scalars = pd.DataFrame(from_json(f"[{','.join(each.scalars for each in outcomes)}]"))
         for name in dict.fromkeys([*self.objectives, *scalars]):
             values = scalars[name].to_numpy() if name in scalars else np.full(len(codes), np.nan)
             if name in columns and np.all((values == columns[name]) | pd.isna(values)):

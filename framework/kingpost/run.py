@@ -1,6 +1,7 @@
 """A run from start to end: resume, search, confirm, write."""
 
 import contextlib
+import importlib
 import logging
 import numbers
 import os
@@ -26,7 +27,6 @@ from kingpost.ledger import Ledger
 from kingpost.observers import Observers
 from kingpost.problem import StudyProblem, prepare
 from kingpost.provenance import describe
-from kingpost.result import Result
 from kingpost.search import Search
 from kingpost.status import RunStatus
 from kingpost.store import Store
@@ -34,6 +34,7 @@ from kingpost.workers.crew import Crew
 from kingpost.workers.pool import Pool
 
 if TYPE_CHECKING:
+    from kingpost.result import Result
     from kingpost.study import Study
 
 log = logging.getLogger("kingpost")
@@ -65,7 +66,7 @@ class Settings:
                 raise InputError(f"{name} must be a whole number from {least} up, not {value!r}.")
 
 
-def run(study: "Study", settings: Settings) -> Result:
+def run(study: "Study", settings: Settings) -> "Result":
     analysis = Analysis(study, study.handler)
     problem = StudyProblem(analysis.encoding, len(study.signs))
     algorithm = prepare(settings.optimizer, problem, study.handler, settings.seed)
@@ -100,6 +101,8 @@ class _Run:
         self.ledger = Ledger(store, crew, self.status)
         self.observers = Observers(study, self.status, own)
         self.ledger.observe, self.ledger.tick = self.observers.evaluated, self._tick
+        # pandas takes as long to import as a worker takes to start.
+        self.ledger.chores.append(lambda: importlib.import_module("kingpost.files"))
         self.search: Search | None = None
         self.next_pictures, self.advised = self.began + 1.0, False
         self.spent_before = self._analysis_seconds()
@@ -108,7 +111,7 @@ class _Run:
             workers.mkdir(exist_ok=True)
         crew.pool = Pool(workers, store.commit)
 
-    def complete(self, algorithm: Any) -> Result:
+    def complete(self, algorithm: Any) -> "Result":
         self.store.note(
             **describe(self.study, self.settings),
             budget=max(self.status.budget, self.status.evaluations),
@@ -207,7 +210,9 @@ class _Run:
             }
         self.store.note(**notes)
 
-    def _finish(self, ended: str) -> Result:
+    def _finish(self, ended: str) -> "Result":
+        from kingpost.result import Result
+
         self.ledger.crew.close()
         salvage(self.store)
         self._note_progress()

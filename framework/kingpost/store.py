@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from kingpost.errors import InputError
-from kingpost.outcome import FIELDS, Outcome, read_responses, to_json
+from kingpost.jsontext import from_json, to_json
+from kingpost.outcome import FIELDS, Outcome, read_responses
 
 FORMAT = 1
 FILE = "run.sqlite"
@@ -104,7 +105,7 @@ class Store:
         last = 0
         # In pieces, so that a reader never holds up a running search for long.
         while rows := self._db.execute(query, (last,)).fetchall():
-            codes, objectives = (json.loads(f"[{','.join(r[k] for r in rows)}]") for k in (1, 4))
+            codes, objectives = (from_json(f"[{','.join(r[k] for r in rows)}]") for k in (1, 4))
             for row, code, values in zip(rows, codes, objectives, strict=True):
                 yield Outcome(row[0], tuple(code), row[2], row[3], values, *row[5:])
             last = rows[-1][0]
@@ -133,7 +134,7 @@ class Store:
     def pictures(self, number: int) -> list[dict[str, Any]]:
         query = "SELECT pictures FROM pictures WHERE number = ?"
         row = self._db.execute(query, (int(number),)).fetchone()
-        return json.loads(row[0]) if row else []
+        return from_json(row[0]) if row else []
 
     def replace_pictures(self, stale: Iterable[int], fresh: dict[int, list[Any]]) -> None:
         with self._db:
@@ -158,7 +159,7 @@ class Store:
 
 def _row(outcome: Outcome) -> list[Any]:
     row = list(_values(outcome))
-    row[1], row[4] = to_json(outcome.code), to_json(outcome.objectives)
+    row[1], row[4] = to_json(outcome.code), to_json(outcome.objectives, finite=True)
     # A message may hold the lone surrogates of an undecodable file name.
     if outcome.status == "failed":
         row[3], row[8] = (text.encode(errors="replace").decode() for text in (row[3], row[8]))

@@ -94,12 +94,13 @@ class Verdict:
         violated = self.violated()
         outcome.status = "infeasible" if violated else "feasible"
         outcome.reason = "; ".join(map(self._miss, violated))
-        outcome.unchecked = len(self._unknown())
+        values = [sign * self.responses.get(name, math.inf) for name, sign in self.signs.items()]
+        outcome.objectives = values if all(map(math.isfinite, values)) else None
+        complete = outcome.objectives and len(self.governing) == len(self.limits)
+        outcome.unchecked = 0 if complete else len(self._unknown())
         if violated or further:
             excess = np.concatenate([*self.excesses.values(), *further])
             outcome.violation = float(self.handler.measure(np.minimum(excess, _LARGEST_EXCESS)))
-        values = [sign * self.responses.get(name, math.inf) for name, sign in self.signs.items()]
-        outcome.objectives = values if all(map(math.isfinite, values)) else None
 
     def _miss(self, text: str) -> str:
         limit, worst = self.limits[text], self.governing[text]

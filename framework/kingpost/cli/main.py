@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import gc
 import importlib.metadata
 import os
 import sys
@@ -20,6 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         arguments = sys.argv[1:]
         atexit.register(_silence_farewell)
+        # A run keeps many small objects and makes few cycles, so looking for those seldom pays.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # a console may lack ≤ and ×
                 stream.reconfigure(errors="replace")

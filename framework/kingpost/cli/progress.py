@@ -59,7 +59,8 @@ class Progress:
 
     def _lines(self) -> None:
         while not self.finished.wait(min(300, max(3, (time.monotonic() - self.began) / 4))):
-            print(f"{self.name}: {self._words()}", file=sys.stderr, flush=True)
+            if self.run.unconfirmed or self.run.evaluations < self.run.budget:
+                print(f"{self.name}: {self._words()}", file=sys.stderr, flush=True)
 
     def _bar(self) -> Table:
         run = self.run

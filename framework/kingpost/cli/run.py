@@ -32,8 +32,6 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from kingpost.cli.closing import print_result
-
     study = arguments.load_study(args)
     if args.handler:
         study = study.replace(handler=args.handler)
@@ -55,5 +53,7 @@ def _run(args: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print(f"Interrupted. {out} holds what is done; the same command goes on.", file=sys.stderr)
         return 130
+    from kingpost.cli.closing import print_result
+
     print_result(result, out)
     return 0 if result.summary["evaluations"] else 1

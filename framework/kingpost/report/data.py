@@ -9,8 +9,8 @@ import pandas as pd
 from kingpost import choosing
 from kingpost.convergence import convergence_chart
 from kingpost.gallery import evenly
+from kingpost.jsontext import to_json
 from kingpost.looks import COLOURS, RAMP, default_axes, near_front
-from kingpost.outcome import to_json
 from kingpost.pictures import flattened, to_plain
 from kingpost.store import Store
 
@@ -121,7 +121,7 @@ def _pictures(store: Store, listed: list[int], chosen: int | None) -> dict[str, 
 
     # In this order, any number of them is spread along the whole front.
     spread = sorted(range(len(listed)), key=lambda place: f"{place:016b}"[::-1])
-    for number in [chosen] * (chosen is not None) + [listed[place] for place in spread]:
+    for number in ([] if chosen is None else [chosen]) + [listed[place] for place in spread]:
         if size < _PICTURE_BYTES and (stored := store.pictures(number)):
             pictures[number] = [packed(_flat(plain)) for plain in stored]
             size += len(to_json(pictures[number]))

@@ -7,7 +7,7 @@ import jinja2
 from markupsafe import Markup
 
 from kingpost.account import causes, counts, duration, remarks
-from kingpost.outcome import to_json
+from kingpost.jsontext import to_json
 from kingpost.report.data import report_data
 
 if TYPE_CHECKING:
@@ -33,5 +33,5 @@ def render(result: "Result") -> str:
         style=Markup(_asset("report.css")),
         scripts=Markup("\n".join(map(_asset, ("axes.js", "pictures.js", "report.js")))),
         # Without "<", no name can close the script element that holds the data.
-        data=Markup(to_json(data).replace("<", "\\u003c")),
+        data=Markup(to_json(data, finite=True).replace("<", "\\u003c")),
     )

@@ -76,8 +76,9 @@ class _Pickler(cloudpickle.Pickler):
         # After `from openseespy.opensees import *`, commands name a module that cannot be imported.
         if isinstance(obj, BuiltinFunctionType):
             opensees = sys.modules.get("openseespy.opensees")
-            if getattr(opensees, obj.__name__, None) is obj:
-                return _opensees_command, (obj.__name__,)
+            name = obj.__name__
+            if getattr(opensees, name, None) is obj:
+                return _opensees_command, (name,)
         return super().reducer_override(obj)
 
 

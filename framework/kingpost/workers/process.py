@@ -36,6 +36,7 @@ class Assignment:
 class _Worker:
     log: Path
     journal: int
+    process: psutil.Process
     function: Callable[[Any], bytes] | None = None
 
 
@@ -57,7 +58,7 @@ def start(parent: int, log: Path, journal_path: Path) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(line_buffering=True)
-    _worker = _Worker(log, os.open(journal_path, _APPEND))
+    _worker = _Worker(log, os.open(journal_path, _APPEND), psutil.Process())
 
 
 def _die_with(parent: int) -> None:
@@ -90,7 +91,7 @@ def work(assignment: Assignment | None, items: Sequence[tuple[int, Any]]) -> tup
         if os.lseek(2, 0, os.SEEK_END):
             os.ftruncate(2, 0)
         journal.append(_worker.journal, index, _worker.function(item))
-    return time.perf_counter() - began, psutil.Process().memory_info().rss
+    return time.perf_counter() - began, _worker.process.memory_info().rss
 
 
 def _unpack(packed: bytes) -> Callable[[Any], bytes]:

@@ -53,7 +53,7 @@ class IndexMating:
     def do(
         self, problem: Any, pop: Any, n_offsprings: int, random_state: Any = None, **kwargs: Any
     ) -> Population:
-        X = np.array([each.X for each in pop])
+        X = np.array([each.X for each in pop.tolist()])
         self.proposed.update(row.tobytes() for row in X)
         pairs = self.selection.do(
             problem, pop, -(-n_offsprings // 2), 2, False, random_state=random_state, **kwargs
@@ -75,7 +75,8 @@ class IndexMating:
             mutated = chosen == np.arange(problem.n_var)
         new = np.concatenate(fresh)
         # Repeats are free, and they keep the search alive in a nearly exhausted space.
-        return Population([Individual(X=row) for row in (new if len(new) else children)])
+        config = Individual.default_config()
+        return Population([Individual(config, X=row) for row in (new if len(new) else children)])
 
 
 def _crossed(problem: Any, parents: Array, random: np.random.Generator) -> Array:

@@ -3,21 +3,20 @@
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3, ReferenceDirectionSurvival
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.random_search import RandomSearch
-from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.util.reference_direction import das_dennis, get_partition_closest_to_points
 
 from kingpost.errors import InputError
 from kingpost_plugins.optimizers.index_mating import IndexMating, IndexSampling
+from kingpost_plugins.optimizers.quick_nsga2 import QuickNSGA2
 
 
 def nsga2(*, pop_size: int = 100) -> Any:
     """NSGA-II (Deb et al. 2002): the default, for one to three objectives."""
-    return _on_indices(NSGA2, pop_size, selection=TournamentSelection(_crowded_tournament))
+    return _on_indices(QuickNSGA2, pop_size)
 
 
 def nsga3(*, pop_size: int = 100) -> Any:
@@ -46,19 +45,6 @@ def _on_indices(kind: Any, pop_size: int, **options: Any) -> Any:
     algorithm = kind(pop_size=pop_size, sampling=IndexSampling(), **options)
     algorithm.mating = IndexMating(algorithm.mating.selection)
     return algorithm
-
-
-def _crowded_tournament(pop: Any, pairs: Any, **kwargs: Any) -> Any:
-    """NSGA-II's own rule, on arrays: less violation wins, then dominance, then more room."""
-    objectives = np.array([each.F for each in pop])
-    violation = np.array([each.CV[0] for each in pop])
-    room = np.array([each.data.get("crowding", 0.0) for each in pop], float)
-    a, b = pairs.T
-    better, worse = ((objectives[i] < objectives[j]).any(axis=1) for i, j in ((a, b), (b, a)))
-    feasibly = np.where(better != worse, better, room[a] >= room[b])
-    return np.where(
-        np.where(violation[a] == violation[b], feasibly, violation[a] < violation[b]), a, b
-    )[:, None]
 
 
 def _check_size(name: str, value: int, least: int) -> None:

@@ -1,5 +1,7 @@
 """The opensees engine. Its solvers are imported where they run, in the workers."""
 
+import functools
+import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -13,11 +15,15 @@ class OpenSeesEngine:
     reference: str | None = None
 
     def solve_truss(self, truss: Any, **options: Any) -> Any:
-        from .truss import solve
-
-        return solve(truss, **options)
+        return _trusses().solve(truss, **options)
 
     def open(self, model: Any) -> "Structure":
         from .structure import open_structure
 
         return open_structure(model)
+
+
+@functools.cache
+def _trusses() -> Any:
+    """An import statement would cost a small truss a twentieth of its analysis, each time."""
+    return importlib.import_module(".truss", __name__)

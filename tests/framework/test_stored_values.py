@@ -1,0 +1,24 @@
+import math
+
+import pandas as pd
+
+import kingpost as kp
+
+VALUES = {"tiny": 5e-324, "third": 1 / 3, "large": 1.5e300, "endless": -math.inf, "word": "null"}
+
+
+def analyse(design):
+    sometimes = {"sometimes": 2.0} if design["n"] else {}
+    return {"cost": design["n"], "row": [0.1, math.inf], **VALUES, **sometimes}
+
+
+def test_responses_reach_the_store_and_the_table_exactly(tmp_path):
+    study = kp.Study(variables={"n": kp.Integer(0, 1)}, evaluator=analyse, minimize=["cost"])
+    study.run(out=tmp_path, backend="sequential")
+    responses = kp.open(tmp_path).responses(1)
+    assert responses["row"].tolist() == [0.1, math.inf]
+    assert {name: responses[name] for name in VALUES} == VALUES
+    options = {"float_precision": "round_trip", "keep_default_na": False}
+    table = pd.read_csv(tmp_path / "designs.csv", **options).sort_values("n")
+    assert table.iloc[0][list(VALUES)].to_dict() == VALUES
+    assert table["sometimes"].tolist() == ["", "2.0"]
