@@ -18,7 +18,6 @@ def test_responses_reach_the_store_and_the_table_exactly(tmp_path):
     responses = kp.open(tmp_path).responses(1)
     assert responses["row"].tolist() == [0.1, math.inf]
     assert {name: responses[name] for name in VALUES} == VALUES
-    options = {"float_precision": "round_trip", "keep_default_na": False}
-    table = pd.read_csv(tmp_path / "designs.csv", **options).sort_values("n")
-    assert table.iloc[0][list(VALUES)].to_dict() == VALUES
+    table = pd.read_csv(tmp_path / "designs.csv", keep_default_na=False, dtype=str).sort_values("n")
+    assert {name: type(value)(table[name].iloc[0]) for name, value in VALUES.items()} == VALUES
     assert table["sometimes"].tolist() == ["", "2.0"]

@@ -3,13 +3,13 @@
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo import nsga2
 from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.util.randomized_argsort import randomized_argsort
 
 
-class QuickNSGA2(NSGA2):
+class NSGA2(nsga2.NSGA2):
     def __init__(self, **options: Any) -> None:
         selection = TournamentSelection(_crowded_tournament)
         super().__init__(selection=selection, survival=_Survival(), **options)

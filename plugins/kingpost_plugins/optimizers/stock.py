@@ -11,12 +11,12 @@ from pymoo.util.reference_direction import das_dennis, get_partition_closest_to_
 
 from kingpost.errors import InputError
 from kingpost_plugins.optimizers.index_mating import IndexMating, IndexSampling
-from kingpost_plugins.optimizers.quick_nsga2 import QuickNSGA2
+from kingpost_plugins.optimizers.quick_nsga2 import NSGA2
 
 
 def nsga2(*, pop_size: int = 100) -> Any:
     """NSGA-II (Deb et al. 2002): the default, for one to three objectives."""
-    return _on_indices(QuickNSGA2, pop_size)
+    return _on_indices(NSGA2, pop_size)
 
 
 def nsga3(*, pop_size: int = 100) -> Any:
