@@ -14,6 +14,7 @@ _ENDINGS = {
     "exhausted": "The search ended early: it has tried every possible design.",
     "stalled": "The search ended early: the optimiser could find nothing new.",
 }
+_VIOLATED = str.maketrans("≤≥", "><")
 _NUMBER = r"(?<![\w.])[-+]?(?:\d+\.?\d*(?:e[-+]?\d+)?|inf\b)"
 
 
@@ -70,7 +71,7 @@ def remarks(result: "Result") -> list[str]:
 def causes(result: "Result", most: int = 5) -> list[tuple[str, str, int]]:
     """Return the commonest reasons for each status, with their counts, numbers left out."""
     refusals = result.summary["screen_reasons"]
-    found = [("screened out", f"not {text}", count) for text, count in refusals.items()]
+    found = [("screened out", text.translate(_VIOLATED), count) for text, count in refusals.items()]
     kinds: dict[str, Counter[str]] = {name: Counter() for name in ("infeasible", "rejected")}
     failures: dict[str, list[str]] = {}
     for status, reason in zip(result.designs["status"], result.designs["reason"], strict=True):

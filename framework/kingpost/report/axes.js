@@ -47,7 +47,8 @@ function ticks({ range: [low, high], options, whole }, count) {
     const text = options ? options[k * step] : format(k * step, 8);
     if (text !== undefined) marks.push([k * step, text.slice(0, 16)]);
   }
-  return marks;
+  // One mark gives no scale.
+  return marks.length > 1 || count > 8 ? marks : ticks({ range: [low, high], options, whole }, count + 1);
 }
 
 // A pair of axes, each {range, label}. Returns the drawing and the maps between values and pixels.

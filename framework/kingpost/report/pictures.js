@@ -67,6 +67,6 @@ function drawStructure(drawing, width, colours, ramp) {
   }
   const gradient = html("i", { class: "ramp", style: `background: linear-gradient(90deg, ${ramp})` });
   return [root, html("div", { class: "legend" },
-    values ? html("span", {}, `${drawing.value_label} 0`, gradient, format(full, 3)) : null,
+    values ? [html("span", {}, drawing.value_label), html("span", { class: "scale" }, "0", gradient, format(full, 3))] : null,
     marks.length ? legendEntry(`${drawing.mark_label}, up to ${format(largest, 3)}`, colours[1]) : null)];
 }

@@ -133,10 +133,10 @@ function showDesign() {
       html("span", { class: "badge" }, knee ? "the knee" : onFront.has(row) ? "on the front" : statusOf(row)),
       step(-1, "‹", "Previous design"), step(1, "›", "Next design")),
     html("p", { class: "reason" }, data.reasons[row]),
-    html("h3", {}, "Objectives"), pairs(objectives, "wide"),
+    html("h3", {}, "Objectives"), pairs(objectives, "full"),
     html("h3", {}, "Variables"), pairs(variables, long ? "wide" : ""),
     data.constraints.length ? [html("h3", {}, "Constraints"), ...data.constraints.map(gauge)] : [],
-    others.length > 0 && html("details", { open: open && "" }, html("summary", {}, "Other responses"), pairs(others, "wide")),
+    others.length > 0 && html("details", { open: open && "" }, html("summary", {}, "Other responses"), pairs(others, "full")),
     !(data.numbers[row] in data.pictures) && Object.keys(data.pictures).length > 0 &&
       html("p", { class: "note" }, onFront.has(row) ? "This design has no pictures; try its neighbours." : "Designs on the front also have pictures.")));
 }

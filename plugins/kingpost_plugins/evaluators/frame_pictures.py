@@ -40,6 +40,6 @@ def draw_frame(
 
 
 def drift_series(label: str, drifts: ArrayLike) -> kp.Series:
-    """Return storey drift ratios, in per cent, as steps against the floor's number."""
+    """Return storey drift ratios, in per cent, as steps from the origin up the floors."""
     values = 100 * np.asarray(drifts, dtype=float)
-    return kp.Series(label, np.repeat(values, 2), np.repeat(np.arange(len(values) + 1), 2)[1:-1])
+    return kp.Series(label, np.r_[0, values.repeat(2)], np.arange(len(values) + 1).repeat(2)[:-1])

@@ -83,5 +83,5 @@ def study(
         ],
         handler="penalty-groups",
         optimizer="mohpso",
-        budget=5000,
+        budget=5000 if engine == "compiled" else 2500,
     )

@@ -73,7 +73,7 @@ def model_source(frame: Frame) -> str:
         node + 1: (mass, int(layout.node_floors[node])) for node, mass in enumerate(masses) if mass
     }
     lines = [
-        IMPORTS.replace("import json\n", "import json\nimport math\n"),
+        IMPORTS,
         "# Units are N, m, kg and s. The sections of the member groups:",
         *(f"#   {group!r}: {frame.sections[group].name!r}" for group in layout.groups),
         f"FLOOR_NODES = {(layout.floor_nodes + 1).tolist()}",

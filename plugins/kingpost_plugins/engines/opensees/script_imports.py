@@ -5,6 +5,7 @@ import ctypes
 import glob
 import importlib.util
 import json
+import math
 
 # The Linux wheel of OpenSeesPy ships a BLAS that it does not always find.
 wheel = importlib.util.find_spec("openseespylinux")

@@ -121,7 +121,7 @@ def analysis_script(
     return "\n".join(
         [
             '"""A truss, written by Kingpost. It needs OpenSeesPy alone, and prints JSON."""\n',
-            f"import math\n{IMPORTS}",
+            IMPORTS,
             *(f"{name} = {_literal(value)}" for name, value in constants.items()),
             "\n# A member is (node, node, index in GROUPS), and properties are listed by group.",
             f"TRUSS = {_literal(common)}",

@@ -196,7 +196,6 @@ def _opening(title: str, evaluator: "IDA | TimeHistory", frame: Any, **settings:
     return "\n".join(
         [
             f'"""{title} of one design, written by Kingpost. It prints the responses."""\n',
-            "import math",
             model_source(frame),
             *(
                 f"{name.upper()} = {np.asarray(value).tolist()!r}"

@@ -74,4 +74,4 @@ def _drifts(
         if limit is not None:
             label = f"Limit {suffix[1:]}".strip()
             series.append(kp.Series(label, [100 * limit] * 2, [0, len(drifts)], "dashed"))
-    return kp.Chart("Storey drifts", "Drift (%)", "Floor", series)
+    return kp.Chart("Storey drifts", "Drift ratio (%)", "Floor", series)
