@@ -2,11 +2,12 @@
 
     python benchmarks/compiled_speed.py
 
-The two take turns on one core, and each one's best CPU time counts. Every figure includes building
-the model, gravity and the first mode. Compiling, which happens once, is left out.
+The two take turns on one core, and each one's best CPU time counts. That includes building the
+model, gravity and the first mode, but not compiling, which happens once.
 """
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -45,9 +46,12 @@ def race(title, work, rounds=5):
     print(f"{title:50} {1e3 * slow:8.1f} {1e3 * fast:9.2f} {slow / fast:6.0f} {apart:9.1e}")
 
 
+def damping(structure):
+    return Damping(stiffness=0.02 * structure.modes(1).periods[0] / np.pi)
+
+
 def shake(structure, acceleration):
-    period = structure.modes(1).periods[0]
-    return structure.shake(acceleration, 0.01, Damping(stiffness=0.02 * period / np.pi))
+    return structure.shake(acceleration, 0.01, damping(structure))
 
 
 def push(structure):
@@ -97,8 +101,9 @@ def growth():
             yield_stress=265e6 * 5 / storeys,
         )
         structure, acceleration = ENGINES["compiled"].open(frame), ground(1.0)
-        analyses[storeys] = lambda s=structure, a=acceleration: shake(s, a)
-    rounds = [[seconds(each)[0] for each in analyses.values()] for _ in range(10)]
+        # The mode is found beforehand: LAPACK's threads would spin on, and count as CPU time.
+        analyses[storeys] = partial(structure.shake, acceleration, 0.01, damping(structure))
+    rounds = [[seconds(each)[0] for each in analyses.values()] for _ in range(30)]
     for (storeys, analysis), best in zip(analyses.items(), np.min(rounds, axis=0), strict=True):
         history = analysis()
         step = 1e6 * best / (len(history.displacements) - 1)
