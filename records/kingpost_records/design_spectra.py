@@ -283,6 +283,11 @@ def design_spectrum(spec: "DesignSpectrum | str | os.PathLike[str]") -> DesignSp
     """Return the spectrum that a text names: "ec8:ag=0.3:ground=C", or a file "site.csv:unit=g"."""
     if isinstance(spec, DesignSpectrum):
         return spec
+    if not isinstance(spec, str | os.PathLike):
+        raise InputError(
+            f"A spectrum is a text such as 'ec8:ag=0.3:ground=C', a table's file or a "
+            f"DesignSpectrum, not {spec!r}."
+        )
     from kingpost.factory import call
     from kingpost_records.files import read_spectrum, split_options
 

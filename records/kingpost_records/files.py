@@ -27,7 +27,9 @@ PathLike = str | os.PathLike[str]
 LONGEST_STEP = 0.5
 #: Well above the strongest motion on record, which is about 4 g.
 LARGEST_PGA = 10 * G
+LARGEST_PGV = 10.0
 _VERTICAL = re.compile(r"(up|down|u-?d|z|v|vert\w*)(?![a-z])", re.IGNORECASE)
+_PERIOD = re.compile(r"\W*(t[n1]?(?![a-z])|p[eé]r[ií]od|time|周期)", re.IGNORECASE)
 
 
 def split_options(spec: PathLike) -> tuple[str, dict[str, Any]]:
@@ -135,6 +137,8 @@ def read_record(
     `component` is a channel's number, from 1, or its name. `pgv`, in m/s, stands in for the
     computed one.
     """
+    if pgv is not None and pgv > LARGEST_PGV:
+        raise InputError(f"{path}: pgv is in m/s, and {pgv:g} is beyond any earthquake.")
     channel = choose(read_channels(path, component)[1], component, path)
     return to_record(channel, path, unit, dt, name=name, stated_pgv=pgv)
 
@@ -155,8 +159,9 @@ def read_spectrum(
         if len(named) > 1 or (len(headings) > 2 and named in ([], [0])):
             raise InputError("it has several spectra or other columns. Keep the period and one.")
         column = named[0] if named else 1
-        stated = units[column]
-        stated = stated or statements.stated_unit(block.titles)
+        if other := statements.heading_quantity(headings[column]):
+            raise InputError(f"{headings[column]!r} is a {other}. Give pseudo-accelerations.")
+        stated = units[column] or statements.stated_unit(block.titles)
         factors = {unit_factor(each) for each in (stated, unit) if each}
         if not factors:
             raise InputError(
@@ -165,7 +170,21 @@ def read_spectrum(
             )
         if len(factors) > 1:
             raise InputError(f"it states the unit {stated}, not {unit}: leave out the unit.")
-        periods, values = np.transpose(block.rows)[[int(column == 0), column]]
-        return TabulatedSpectrum(periods, values * (factors.pop() / G), corner=corner)
+        table = np.transpose(block.rows)
+        periods, values = _periods(table, headings, column), table[column]
+        return TabulatedSpectrum(tuple(periods), values * (factors.pop() / G), corner=corner)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _periods(table: np.ndarray, headings: list[str], ordinates: int) -> np.ndarray:
+    """Return the periods in seconds: the only other column, or the one that is headed so."""
+    others = [at for at in range(len(headings)) if at != ordinates]
+    if len(others) > 1:
+        others = [at for at in others if _PERIOD.match(headings[at])]
+    if len(others) != 1:
+        raise InputError("it has several columns that may be the periods. Head one 'T (s)'.")
+    heading = headings[others[0]]
+    if re.search(r"freq|hz|rad/s|^\W*f(?![a-z])", heading, re.IGNORECASE):
+        raise InputError(f"{heading!r} is a frequency. Give periods in seconds.")
+    return table[others[0]] * statements.heading_seconds(heading)

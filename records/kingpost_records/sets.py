@@ -13,7 +13,7 @@ from typing import Any
 from kingpost.errors import InputError, unknown
 from kingpost.factory import call
 from kingpost.spreadsheets import Row, read_table, read_text
-from kingpost_records.files import PathLike, read_record, split_options
+from kingpost_records.files import LARGEST_PGV, PathLike, read_record, split_options
 from kingpost_records.readers.channel import NotAcceleration
 from kingpost_records.record import Record
 
@@ -32,7 +32,8 @@ _COLUMNS = {
     "unit": ("units",),
     "dt": ("time step", "step"),
     "pgv": (),
-    "component": ("channel", "column"),
+    "component": ("comp", "channel", "column"),
+    "scale": ("scale factor", "scaling factor", "factor", "sf"),
 }
 _IN_SI = {"dt": {"": 1, "s": 1, "sec": 1, "ms": 1e-3}, "pgv": {"": 1, "m/s": 1, "cm/s": 0.01}}
 _FILE_HEADING = re.compile(r"""(?im)(^|[,;|\t ])[ "]*(file[ _]?(name|s)?|path)[ "]*([,;|\t ]|$)""")
@@ -76,6 +77,8 @@ def _load(source: Record | PathLike, shared: dict[str, Any]) -> list[Record]:
         return [source]
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A record is a file's name or a Record, not {type(source).__name__}.")
+    if isinstance(source, str) and "," in source and not _is_one_file(source):
+        return [record for each in source.split(",") for record in _load(each.strip(), shared)]
     name, own = split_options(source)
     path, options = Path(name).expanduser(), shared | own
     if not name.strip():
@@ -92,6 +95,12 @@ def _load(source: Record | PathLike, shared: dict[str, Any]) -> list[Record]:
     if options:
         raise InputError(f"{path} is a list of records: give {', '.join(options)} as its columns.")
     return _read_list(path)
+
+
+def _is_one_file(source: str) -> bool:
+    """Say whether a source's commas are all in the name of a file that exists."""
+    name, options = split_options(source)
+    return os.path.exists(os.path.expanduser(name)) and "," not in "".join(options.values())
 
 
 def _read(path: Path, options: dict[str, object]) -> Record:
@@ -148,10 +157,11 @@ def _read_row(row: Row, folder: Path, factors: dict[str, float]) -> Record:
     dt, pgv = (None if value is None else value * factors[key] for key, value in given.items())
     if not row.text("file"):
         raise InputError(f"{row.where} names no file.")
-    if pgv is not None and pgv > 10:
+    if pgv is not None and pgv > LARGEST_PGV:
         raise InputError(f"{row.where}: pgv is in m/s, not {pgv:g}. Or head it 'pgv (cm/s)'.")
+    scale = row.number("scale")
     try:
-        return read_record(
+        record = read_record(
             folder / Path(row.text("file").replace("\\", "/")).expanduser(),
             unit=row.text("unit") or None,
             dt=dt,
@@ -159,5 +169,6 @@ def _read_row(row: Row, folder: Path, factors: dict[str, float]) -> Record:
             pgv=pgv,
             name=row.text("name"),
         )
+        return record if scale is None else record.scaled(scale)
     except InputError as error:
         raise InputError(f"{row.where}: {error}") from None

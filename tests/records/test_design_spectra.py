@@ -112,3 +112,20 @@ def test_the_seed_fixes_an_artificial_motion():
     )
     assert np.array_equal(one, same)
     assert abs(np.corrcoef(one, other)[0, 1]) < 0.8
+
+
+@pytest.mark.parametrize(
+    "text",
+    [",T (s),Sa (g)\n0,0,0.3\n1,0.5,0.8\n2,3,0.1\n", "T (ms),Sa (g)\n0,0.3\n500,0.8\n3000,0.1\n"],
+)
+def test_a_tables_periods_are_read_by_their_heading(write, text):
+    assert kr.design_spectrum(write(text)).acceleration(0.5) == pytest.approx(0.8 * kr.G)
+
+
+@pytest.mark.parametrize(
+    ("header", "message"), [("Frequency (Hz),Sa (g)", "a frequency"), ("T (s),Sd (m)", "a displ")]
+)
+def test_a_table_of_other_quantities_is_refused(write, header, message):
+    path = write(f"{header}\n0.5,0.3\n2,0.8\n")
+    with pytest.raises(kp.InputError, match=message):
+        kr.design_spectrum(f"{path}:unit=g")

@@ -284,3 +284,32 @@ def test_every_real_file_gives_its_indexed_values_or_its_refusal(shared):
         record = kr.read_record(path, **options)
         assert (record.npts, record.dt) == (int(entry["npts"]), float(entry["dt"])), path
         assert record.pga == pytest.approx(float(entry["pga_m_s2"]), rel=2e-4), path
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (columns(*np.transpose([TIME, GAL])), {"unit": "gal"}),
+        ("42\n0.02\n" + rows(GAL / 100, 1, "%.5f"), {"unit": "m/s2", "dt": 0.02}),
+        ("time,acc (% g)\n" + columns(TIME, GAL / 9.80665), {}),
+    ],
+    ids=["lying down", "count and step above", "per cent of g"],
+)
+def test_less_usual_layouts_give_the_same_record(write, text, options):
+    record = kr.read_record(write(text), **options)
+    assert record.dt == pytest.approx(0.02)
+    assert record.acceleration == pytest.approx(GAL / 100, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Converted from acceleration in g to SI\n" + columns(TIME, GAL), "not state its unit"),
+        ("time,acc (µm/s2)\n" + columns(TIME, GAL), "not state its unit"),
+        ("acc (mm/s2)\n12\n850\n1,234\n999\n-20\n", "line 4, 1,234 could be either"),
+        ("acc (mm/s2)\n12\n850\n1.234\n999\n-20\n", "line 4, 1.234 could be either"),
+    ],
+)
+def test_what_only_looks_like_a_unit_or_a_decimal_mark_is_not_trusted(write, text, message):
+    with pytest.raises(kp.InputError, match=message):
+        kr.read_record(write(text), dt=0.02)

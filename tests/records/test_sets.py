@@ -79,3 +79,20 @@ def test_a_faulty_list_names_the_line_or_column(write, text, message):
 def test_a_source_of_no_records_is_refused(source, message):
     with pytest.raises(kp.InputError, match=message):
         kr.load_records(source)
+
+
+def test_a_lists_scale_factor_and_component_change_the_motion(write):
+    write(STATED, "b.csv")
+    (record,) = kr.load_records(write("file,comp,Scale factor\nb.csv,EW,2.5\n", "set.csv"))
+    assert record.pga == pytest.approx(0.75 * kr.G)
+
+
+def test_commas_separate_sources_unless_they_are_in_a_files_name(write):
+    names = [record.name for record in kr.load_records("el-centro, pacoima")]
+    assert names == ["El Centro NS", "Pacoima 164"]
+    assert len(kr.load_records(str(write(STATED, "a,b.csv")))) == 1
+
+
+def test_a_pgv_in_centimetres_is_refused():
+    with pytest.raises(kp.InputError, match="pgv is in m/s"):
+        kr.load_records("el-centro", pgv=33)

@@ -57,6 +57,8 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
 def _run(args: argparse.Namespace) -> None:
     if args.strongest and args.duration is None:
         raise kp.InputError("--strongest needs --duration: the seconds to keep.")
+    if args.save and args.save.exists():
+        raise kp.InputError(f"--save: {args.save} exists. Remove it, or give another name.")
     records, about = _read(args) if args.seed is None else _make(args)
     if args.save and len(records) > 1:
         raise kp.InputError(f"--save writes one record, and {args.file} has {len(records)}.")

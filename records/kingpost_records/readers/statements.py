@@ -21,13 +21,18 @@ _OTHERS = {
 
 def heading_unit(heading: str) -> str | None:
     """Return the unit of acceleration that ends a column's heading: "NS [gal]", "acc_g", "g"."""
-    match = re.search(rf"(?<![a-z0-9]){_UNIT}[\s)\]]*$", fold(heading))
+    match = re.search(rf"(?<![a-zμ0-9]){_UNIT}[\s)\]]*$", fold(heading))
     # "Scaled to 0.4 g" gives a value, and says nothing of the column.
     if match and not re.search(
         r"[\d.]\s*$", re.sub(r"^\W*[a-z_]+\d+", "", match.string[: match.start()])
     ):
         return match["unit"]
     return None
+
+
+def heading_seconds(heading: str) -> float:
+    """Return the seconds in the unit of a column of times or periods."""
+    return 1e-3 if re.search(r"(?<![a-z])(ms|msec|millisec\w*)(?![a-z])", fold(heading)) else 1.0
 
 
 def is_unit(cell: str) -> bool:
@@ -69,7 +74,8 @@ def stated_unit(titles: Iterable[str], peaks: Sequence[float] = ()) -> str | Non
 
     The unit of a stated peak counts only if that peak is one of the data's own.
     """
-    text = fold("\n".join(titles))
+    # "Converted from g" names a unit that the data no longer have.
+    text = re.sub(r"\b(convert\w*\b.*\bfrom|original\w*)\b.*", "", fold("\n".join(titles)))
     patterns = (
         rf"(?:\bunits?|単位|单位)(?: of| are| is| in)?{_IS}[(\[]?{_UNIT}",
         rf"(?m)^(?!.*(?:peak|max|pga)).*?(?:{ACCELERATION})\w*\.?(?: data| values)?"

@@ -30,7 +30,8 @@ class Text:
         lines = text.split("\n")
         # Raw counts are named before the header's own rows of numbers can be tripped over.
         statements.refuse_other_quantities(line for line in lines[:1] if "counts" in line.lower())
-        block = _without_count(read_block(lines, titled=True))
+        block = _upright(_without_count(read_block(lines, titled=True)))
+        _refuse_thousands(block, lines)
         headings = column_headings(block)
         if len(headings) > 1 and re.match(r"period|freq", fold(headings[0])):
             raise not_acceleration("a response spectrum")
@@ -106,7 +107,35 @@ def _without_count(block: Block) -> Block:
         unlike = len(first) != len(rest[0]) or not all(row[0].is_integer() for row in rest)
         if unlike and (len(first) > 1 or len(rest[0]) > 1 or first[0] > np.abs(rest).max()):
             return dataclasses.replace(block, rows=rest, lines=block.lines[1:])
+    # The count and the step may have a line each.
+    if len(rest) > 20 and first == [len(rest) - 1] and first[0] > 2 * max(map(max, rest)):
+        return dataclasses.replace(block, rows=rest[1:], lines=block.lines[2:])
     return block
+
+
+def _upright(block: Block) -> Block:
+    """Turn a long row of times, and the rows of accelerations below it, into columns."""
+    first, *rest = block.rows
+    lying = 1 <= len(rest) <= 3 and len(first) > 20 and {*map(len, rest)} == {len(first)}
+    if not (lying and (np.diff(first) > 0).all() and (np.diff(rest[0]) < 0).any()):
+        return block
+    rows = np.transpose(block.rows).tolist()
+    return dataclasses.replace(block, rows=rows, lines=block.lines[:1] * len(rows))
+
+
+def _refuse_thousands(block: Block, lines: list[str]) -> None:
+    """Refuse a column of whole numbers among which 1,234 was read as a decimal fraction."""
+    if len(block.rows[0]) > 1:
+        return
+    cells = [lines[number - 1].strip(' \t";') for number in block.lines]
+    marked = [at for at, cell in enumerate(cells) if block.dialect.decimal in cell]
+    if 0 < len(marked) < 0.9 * len(cells) and all(
+        re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cells[at]) for at in marked
+    ):
+        raise InputError(
+            f"on line {block.lines[marked[0]]}, {cells[marked[0]]} could be either of two numbers. "
+            "Save the file without thousands separators."
+        )
 
 
 def column_headings(block: Block) -> list[str]:
@@ -172,8 +201,7 @@ def _step(times: Array, lines: NDArray[np.int_], heading: str) -> float:
             f"its time step is uneven: line {lines[at + 1]} goes from {times[at]:g} to "
             f"{times[at + 1]:g}, where the usual step is {usual:g}. Resample it at one step."
         )
-    milliseconds = re.search(r"(?<![a-z])(ms|msec|millisec\w*)(?![a-z])", fold(heading))
-    return float(f"{mean * (1e-3 if milliseconds else 1):.9g}")
+    return float(f"{mean * statements.heading_seconds(heading):.9g}")
 
 
 def _runs_along_rows(table: Array) -> bool:

@@ -87,3 +87,9 @@ def test_ida_prints_and_plots_curves_traced_by_workers(run, tmp_path):
     printed = run(f"{line} --backend sequential --plot ida.svg")
     assert f"median {ida['fragility']['median']:.3f}" in printed
     assert "Fragility" in (tmp_path / "ida.svg").read_text()
+
+
+def test_record_never_saves_over_a_file(run, tmp_path):
+    before = (tmp_path / "bare.txt").read_text()
+    assert "exists" in run("record bare.txt --unit gal --dt 0.1 --save bare.txt", status=2)
+    assert (tmp_path / "bare.txt").read_text() == before

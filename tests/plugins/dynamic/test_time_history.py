@@ -104,3 +104,8 @@ def test_an_unstable_frame_is_infeasible_and_the_record_is_named(portal_study):
     assert responses.status == "infeasible"
     assert "Dynamic instability" in responses.reason
     assert "El Centro NS" in responses.reason
+
+
+def test_a_step_that_would_skip_most_of_a_record_is_refused():
+    with pytest.raises(kp.InputError, match="would skip most of El Centro"):
+        prepare("el-centro", measure="pga", duration=None, window="start", dt=0.1)

@@ -17,6 +17,8 @@ from kingpost_records.sets import RecordSource, load_records
 
 #: The longest time step, unless one is given.
 LONGEST_STEP = 0.01
+#: A `dt` may skip some of a record's values, up to this step.
+COARSEST_STEP = 0.05
 MOST_STEPS = 5_000_000
 
 
@@ -64,6 +66,11 @@ def prepare(
                 f"The first {duration:g} s of {record.name} miss its strong motion. Pass "
                 "window=strongest, or a longer duration.",
                 stacklevel=2,
+            )
+        if dt and dt > max(part.dt, COARSEST_STEP):
+            raise kp.InputError(
+                f"dt={dt:g} s would skip most of {record.name}, which has a value every "
+                f"{part.dt:g} s. Leave dt out, or give at most {max(part.dt, COARSEST_STEP):g}."
             )
         step = dt or part.dt / math.ceil(part.dt / LONGEST_STEP - 1e-9)
         steps = math.floor((part.duration + rest) / step + 1e-6)
