@@ -1,5 +1,6 @@
 """A user's catalogue of sections, from a CSV file."""
 
+import math
 import os
 import re
 
@@ -12,8 +13,8 @@ _PROPERTIES = {
     "area": (2, ["A", "Ag", "cross-sectional area", "section area"]),
     "inertia": (4, ["I", "moment of inertia", "second moment of area"]),
     "least_inertia": (4, ["Imin", "Iv", "minimum inertia"]),
-    "section_modulus": (3, ["Wel", "Wel,y", "Wy", "S", "Sx", "elastic modulus"]),
-    "plastic_modulus": (3, ["Wpl", "Wpl,y", "Z", "Zx", "Zp"]),
+    "section_modulus": (3, ["Wel", "elastic modulus"]),
+    "plastic_modulus": (3, ["Wpl", "Zp"]),
     "depth": (1, ["d", "h", "height"]),
     "width": (1, ["b", "bf", "flange width"]),
     "web_thickness": (1, ["tw"]),
@@ -21,6 +22,9 @@ _PROPERTIES = {
 }
 # Iy is the strong axis in Europe and the weak one in America, so these are told apart by size.
 _AXES = {"Ix": ["Ixx"], "Iy": ["Iyy"], "Iz": ["Izz"]}
+# So are the moduli. Z is the plastic one in America, and S in Britain and Australia.
+_ELASTIC = {"Wel,x": ["Wx", "Wxx"], "Wel,y": ["Wy", "Wyy"], "Sx": ["S", "Sxx"]}
+_PLASTIC = {"Wpl,x": [], "Wpl,y": [], "Zx": ["Z", "Zxx"]}
 _NAME = ["section", "designation", "profile", "shape", "label", "AISC manual label"]
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
@@ -33,7 +37,8 @@ def read_catalogue(path: str | os.PathLike[str], *, unit: str | None = None) -> 
     """
     if unit is not None and unit not in _METRES:
         raise unknown("unit", unit, _METRES)
-    columns = {"name": _NAME, **{name: more for name, (_, more) in _PROPERTIES.items()}, **_AXES}
+    columns = {"name": _NAME, **{name: more for name, (_, more) in _PROPERTIES.items()}}
+    columns |= _AXES | _ELASTIC | _PLASTIC
     table = read_table(path, columns, required=["name", "area"])
     rows, units = _rows_and_units(table)
     scales = {name: _scale(path, name, units, unit) for name in units if name != "name"}
@@ -72,7 +77,7 @@ def _plain_unit(text: str) -> str:
 
 
 def _scale(path: object, name: str, units: dict[str, str], default: str | None) -> float:
-    power = _PROPERTIES[name][0] if name in _PROPERTIES else 4
+    power = _PROPERTIES[name][0] if name in _PROPERTIES else 4 if name in _AXES else 3
     if not units[name]:
         if default is None and any(
             text not in ("", "m", "m2", "m3", "m4") for text in units.values()
@@ -109,4 +114,19 @@ def _section(row: Row, scales: dict[str, float]) -> Section:
         values.setdefault("inertia", max(inertias))
     if len(inertias) > 1:
         values.setdefault("least_inertia", min(inertias))
+    _choose_moduli(row, values)
     return Section(" ".join(row.text("name").split()), **values)
+
+
+def _choose_moduli(row: Row, values: dict[str, float]) -> None:
+    """Replace the moduli about each axis by those about the strong one."""
+    if values.get("Sx", 0) > values.get("Zx", math.inf):
+        values["Sx"], values["Zx"] = values["Zx"], values["Sx"]
+    for name, axes in (("section_modulus", _ELASTIC), ("plastic_modulus", _PLASTIC)):
+        if moduli := [values.pop(axis) for axis in (name, *axes) if axis in values]:
+            values[name] = max(moduli)
+    if values.get("section_modulus", 0) > values.get("plastic_modulus", math.inf):
+        raise InputError(
+            f"{row.where}: the plastic modulus is below the elastic one. Check their headings, "
+            "and that both are about the strong axis."
+        )

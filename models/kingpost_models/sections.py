@@ -1,5 +1,6 @@
 """Cross-sections and catalogues of them, in SI units."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar
@@ -29,7 +30,8 @@ class Section:
 
 def spelling(name: str) -> str:
     """Return what different ways of typing a name have in common."""
-    return name.casefold().replace("×", "x").replace(" ", "")
+    plain = name.casefold().replace("×", "x").replace(" ", "")
+    return re.sub(r"^he(\d+)([abm])$", r"he\2\1", plain)  # HE 300 B is HEB300
 
 
 Kind = TypeVar("Kind", bound=Section)

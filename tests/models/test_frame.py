@@ -132,3 +132,25 @@ def test_every_w_shape_agrees_with_its_plates_and_its_name():
         assert each.section_modulus == pytest.approx(2 * each.inertia / each.depth, rel=0.02)
         assert each.least_inertia == pytest.approx(flange * each.width**2 / 6, rel=0.04)
         assert each.area * 7850 / 1.48816 == pytest.approx(float(each.name.split("×")[1]), rel=0.02)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_floor_is_represented_by_a_node_that_moves_with_its_mass(side):
+    """A mezzanine stands at one wall of a hall, and node 7 only splits the other wall's column."""
+    points = [(0, 0), (6, 0), (12, 0), (0, 3), (6, 3), (0, 7), (12, 7), (12, 3)]
+    ends = [(0, 3), (1, 4), (3, 4), (3, 5), (2, 7), (7, 6), (5, 6)]
+    hall = [(side * x, y) for x, y in points], [Member(*each, "C") for each in ends]
+    supports, masses = dict.fromkeys(range(3), "fixed"), {3: 3e4, 4: 3e4, 5: 8e3, 6: 8e3}
+    assert Frame(*hall, supports=supports, masses=masses).layout.floor_nodes[0] in (3, 4)
+    with pytest.warns(UserWarning, match="No beam joins 25% of the mass of the floor at y = 3"):
+        Frame(*hall, supports=supports, masses=masses | {7: 2e4})
+
+
+def test_a_storey_may_be_left_unbraced():
+    frame = Frame.grid([6.0], [4.0] * 2, columns="C", beams="B", masses=1, braces={0: [None, "X"]})
+    braced = frame.layout.nodes[frame.layout.ends[frame.layout.braces]]
+    assert braced.tolist() == [[[0, 4], [6, 8]], [[6, 4], [0, 8]]]
+
+
+def test_a_european_shape_is_found_by_either_of_its_names():
+    assert he_shapes()["HE 300 B"] is he_shapes()["HEB300"]

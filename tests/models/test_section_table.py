@@ -70,3 +70,23 @@ def test_one_inertia_is_not_taken_for_the_least(read):
 def test_a_bad_catalogue_is_refused_with_its_line(read, text, message):
     with pytest.raises(kp.InputError, match=f"sections.csv.*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("headings", "values"),
+    [
+        ("Wx;Wy;Zx", "557;80.5;628"),
+        ("Wel,x;Wpl,x;Wel,y;Wpl,y", "557;628;80.5;125"),
+        ("Wel,y;Wpl,y;Wel,z;Wpl,z", "557;628;80.5;125"),
+        ("Sx;Zx;Sy;Zy", "557;628;80.5;125"),
+        ("Zx;Sx", "557;628"),
+    ],
+)
+def test_moduli_are_those_of_the_strong_axis_in_any_countrys_notation(read, headings, values):
+    (section,) = read(f"name;A;{headings}\nIPE300;53.8;{values}\n", unit="cm")
+    assert (section.section_modulus, section.plastic_modulus) == pytest.approx((557e-6, 628e-6))
+
+
+def test_a_plastic_modulus_below_the_elastic_one_is_refused(read):
+    with pytest.raises(kp.InputError, match="line 2: the plastic modulus is below"):
+        read("name,A,Wel,Wpl\nIPE300,53.8,557,125\n", unit="cm")

@@ -105,7 +105,7 @@ class Frame:
         masses: ArrayLike = 0.0,
         beam_loads: ArrayLike = 0.0,
         joint_loads: ArrayLike = 0.0,
-        braces: Mapping[int, Group | Sequence[Group]] = _NOTHING,
+        braces: Mapping[int, Group | Sequence[Group | None]] = _NOTHING,
         pinned_bays: Sequence[int] = (),
         base: str = "fixed",
         **options: Any,
@@ -249,7 +249,8 @@ class Frame:
             if group not in self.sections and group not in variables:
                 raise InputError(
                     f"Member group {group!r} has no section: make it a variable, or give "
-                    f"sections={{{group!r}: ...}}."
+                    f"sections={{{group!r}: ...}}. A model that is a function of the design must "
+                    "return frame.for_design(design)."
                 )
 
     @_once

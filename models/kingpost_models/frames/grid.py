@@ -1,6 +1,6 @@
 """The nodes and members of a regular grid of bays and storeys."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,13 +23,17 @@ def regular_grid(
     masses: ArrayLike,
     beam_loads: ArrayLike,
     joint_loads: ArrayLike,
-    braces: Mapping[int, Group | Sequence[Group]],
+    braces: Mapping[int, Group | Sequence[Group | None]],
     pinned_bays: Sequence[int],
     base: str,
 ) -> dict[str, Any]:
     """Return the arguments of `Frame` for the grid that `Frame.grid` describes."""
     widths, heights = _lengths(bays, "bays"), _lengths(storeys, "storeys")
     floors, lines = len(heights), len(widths) + 1
+    if not isinstance(braces, Mapping):
+        raise InputError("braces is a dict from a bay to its group, as in braces={1: 'X'}.")
+    if not isinstance(pinned_bays, Collection):
+        raise InputError("pinned_bays is a list of bays, as in pinned_bays=[1].")
     for bay in (*braces, *pinned_bays):
         if bay not in range(lines - 1):
             raise InputError(f"There is no bay {bay!r}: the bays are 0 to {lines - 2}.")
@@ -49,8 +53,11 @@ def regular_grid(
             for k, each in enumerate(beam_groups[floor])
         ]  # fmt: skip
         for bay, groups in diagonals.items():
-            members.append(Member(foot + bay, head + bay + 1, groups[floor][0], brace=True))
-            members.append(Member(foot + bay + 1, head + bay, groups[floor][1], brace=True))
+            members += [
+                Member(foot + bay + k, head + bay + 1 - k, each, brace=True)
+                for k, each in enumerate(groups[floor])
+                if each is not None
+            ]
     tributary = (np.append(widths, 0) + np.append(0, widths)) / (2 * widths.sum())
     joint_masses = _values(masses, floors, tributary, "masses", "column lines")
     forces = _values(joint_loads, floors, tributary, "joint_loads", "column lines")

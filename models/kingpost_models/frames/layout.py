@@ -1,5 +1,6 @@
 """What no choice of sections changes in a frame: its geometry, floors and joints, checked once."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal
@@ -23,6 +24,8 @@ _SUPPORTS = {
 _PINS = {None: (False, False), "start": (True, False), "end": (False, True), "both": (True, True)}
 #: Heights closer than this, in metres, are one level.
 _LEVEL = 1e-3
+#: A floor still sways as one if no more than this share of its mass stands apart.
+_LOOSE_MASS = 0.1
 
 
 @dataclass(frozen=True)
@@ -154,8 +157,28 @@ class Layout:
         for floor, level in enumerate(levels):
             if not at_level[floor].any() or not massed[self.node_floors == floor].any():
                 raise InputError(f"The floor at y = {level:g} m has no node, or no mass, to sway.")
-        #: The leftmost node of each floor, whose displacement stands for the floor's.
-        self.floor_nodes = np.where(at_level, x, np.inf).argmin(axis=1)
+        parts = self._floor_parts()
+        #: The node whose displacement stands for each floor's: the leftmost of its heaviest part.
+        self.floor_nodes = np.zeros(len(levels), np.intp)
+        for floor, level in enumerate(levels):
+            masses = np.bincount(parts, self.masses * (self.node_floors == floor))[parts]
+            nodes = np.flatnonzero(at_level[floor])
+            self.floor_nodes[floor] = node = nodes[np.lexsort((x[nodes], -masses[nodes]))[0]]
+            apart = 1 - masses[node] / self.masses[self.node_floors == floor].sum()
+            if apart > _LOOSE_MASS:
+                warnings.warn(
+                    f"No beam joins {apart:.0%} of the mass of the floor at y = {level:g} m to "
+                    f"node {node}, whose sway stands for the floor's. Drifts are that node's, and "
+                    "pushover and MPA take all the mass to move with it.",
+                    stacklevel=4,
+                )
+
+    def _floor_parts(self) -> Indices:
+        """Label the nodes so that those which a floor's own members join share a label."""
+        parts, floors = np.arange(len(self.nodes)), self.node_floors[self.ends]
+        for start, end in self.ends[floors[:, 0] == floors[:, 1]]:
+            parts[parts == parts[end]] = parts[start]
+        return parts
 
     def _find_joints(self) -> None:
         """List each distinct column splice and beam-to-column joint once, in terms of groups."""

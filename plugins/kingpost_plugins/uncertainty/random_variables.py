@@ -35,7 +35,7 @@ class RandomVariables:
                 distribution = _checked(name, each)
                 mean = _nominal(name, distribution)
                 self.marks[name] = [mean, *distribution.from_standard(np.array([-1.0, 1.0]))]
-        self.mixing = _mixing(list(given), correlation) if correlation else None
+        self.mixing = _mixing(list(given), correlation) if correlation is not None else None
 
     def __len__(self) -> int:
         return len(self.given)

@@ -22,7 +22,9 @@ def draw(
     pictures: list[kp.Chart | kp.Drawing] = []
     if isinstance(model, Frame):
         hinges, ratios = responses.get("ductilities"), responses.get("stress_ratios")
-        title = "The frame" if hinges is None else "The frame at the performance point"
+        title = "The frame" if hinges is None else "Hinges at the performance point"
+        # The checks need not be made at that point, so the title keeps them apart.
+        title += "" if ratios is None else ", and member checks"
         pictures.append(draw_frame(model, title, ductilities=hinges, stress_ratios=ratios))
     if "drifts" in responses:
         pictures += [_spectra(demands[""], responses), _drifts(demands, limits, responses)]
