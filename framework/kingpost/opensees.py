@@ -6,6 +6,7 @@ import importlib
 import importlib.util
 import os
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from kingpost.errors import RunError
@@ -35,3 +36,11 @@ def load() -> Any:
             f"OpenSeesPy cannot be imported: {cause}. Check that its wheel matches this Python "
             f"({sys.version.split()[0]}) and processor, or reinstall it."
         ) from error
+
+
+def eigenvalues_are_sound(values: Sequence[float]) -> bool:
+    """Say whether `eigen` converged. If ARPACK gives up, it returns whatever was in its memory.
+
+    That happens when two modes have one period, as in a building that is square in plan.
+    """
+    return all(1e-100 < abs(value) < 1e100 for value in values)

@@ -12,13 +12,14 @@ import math
 import os
 import posixpath
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from kingpost.errors import InputError
 from kingpost_models.scripts.bundle import Bundle
-from kingpost_models.scripts.source import MARK, Source
+from kingpost_models.scripts.source import DEEP, MARK, Source
 
 #: Bytes that are carried without being asked for in `files=`. Each analysis writes them anew.
 SIZE_LIMIT = 50_000_000
@@ -58,7 +59,7 @@ class _Search:
                 break
             for name in code:
                 self.add(name, is_code=True)
-        data = set(found) - set(bundle.files)
+        data = {*found, *self.listed(warn=len(asked) == 1)} - set(bundle.files)
         data |= self.listed_in(data | asked - set(bundle.sources)) - set(bundle.files)
         sizes = {name: (bundle.folder / name).stat().st_size for name in data}
         if sum(sizes.values()) > SIZE_LIMIT:
@@ -153,15 +154,39 @@ class _Search:
             if os.path.isfile(folder / mention) and not self.is_written(mention, named=True):
                 yield mention
         elif _is_specific(mention) and not mention.startswith("*/"):
-            for path in glob.glob(mention, root_dir=folder):
-                name = Path(path).as_posix()
-                if (
-                    os.path.isfile(folder / name)
-                    and not _INCIDENTAL.fullmatch(posixpath.basename(name))
-                    and not (folder / name).with_name("run.sqlite").exists()
-                    and not self.is_written(name, named=False)
-                ):
-                    yield name
+            yield from self.inputs(mention)
+
+    def inputs(self, pattern: str) -> Iterator[str]:
+        """Yield the files that match a glob, less outputs, logs and runs."""
+        folder = self.bundle.folder
+        for path in glob.glob(
+            pattern.replace(DEEP, "**"), root_dir=folder, recursive=DEEP in pattern
+        ):
+            name = Path(path).as_posix()
+            if (
+                os.path.isfile(folder / name)
+                and not _INCIDENTAL.fullmatch(posixpath.basename(name))
+                and not (folder / name).with_name("run.sqlite").exists()
+                and not self.is_written(name, named=False)
+            ):
+                yield name
+
+    def listed(self, warn: bool) -> Iterator[str]:
+        """Yield the files that the script finds by listing folders."""
+        suffixes = [each for each in self.paths("mentions") if re.fullmatch(r"\.\w{1,5}", each)]
+        for pattern in self.paths("listed"):
+            # A folder that is not known until the script runs may be any below its own.
+            pattern = re.sub(r"^\*/", f"{DEEP}/", pattern)
+            if not re.fullmatch(rf"[*/{DEEP}]+", pattern):
+                yield from self.inputs(pattern)
+            elif suffixes:
+                yield from (name for suffix in suffixes for name in self.inputs(pattern + suffix))
+            elif warn:
+                warnings.warn(
+                    f"{self.bundle.main} lists a folder, and it is not clear which files it is "
+                    "after. It will see only those that it names: give the others in files=.",
+                    stacklevel=1,
+                )
 
     def is_written(self, name: str, named: bool) -> bool:
         """Writing "*.txt" does not make an output of a file that is named in full."""

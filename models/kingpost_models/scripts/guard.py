@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kingpost.errors import InputError
-from kingpost.opensees import load
+from kingpost.opensees import eigenvalues_are_sound, load
 from kingpost_models.scripts.source import RECORDER_FLAGS
 
 #: Recorders that open a window.
@@ -34,6 +34,8 @@ class Watch:
     #: OpenSees' tags run on from script to script, while each script counts its own from 0.
     recorders: list[int | None] = field(default_factory=list)
     integrator: str = "LoadControl"
+    #: The last static increment, of load or displacement.
+    step: float = 0.0
     constraints: tuple[Any, ...] = ()
     #: Whether the model has been pushed or shaken, and not merely loaded.
     moved: bool = False
@@ -112,7 +114,20 @@ def _analyze(state: Watch, analyze: Callable[..., Any], arguments: tuple[Any, ..
 
 def _integrator(state: Watch, integrator: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     state.integrator = str(arguments[0]) if arguments else ""
+    match arguments:
+        case ("LoadControl", step, *_) | ("DisplacementControl", _, _, step, *_):
+            # Turning back is no second try: the step that failed was never taken.
+            state.gave_up |= state.last_failed and step * state.step < 0
+            state.step = step
     return integrator(*arguments)
+
+
+def _eigen(state: Watch, eigen: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    values = eigen(*arguments)
+    by_arpack = isinstance(values, list) and not {"-fullGenLapack", "-standard"} & set(arguments)
+    if by_arpack and not eigenvalues_are_sound(values):
+        return eigen("-fullGenLapack", arguments[-1])
+    return values
 
 
 def _constraints(state: Watch, constraints: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -177,6 +192,7 @@ _SPECIAL: dict[str, Callable[[Watch, Callable[..., Any], tuple[Any, ...]], Any]]
     "wipe": _wipe,
     "analyze": _analyze,
     "integrator": _integrator,
+    "eigen": _eigen,
     "constraints": _constraints,
     "element": _element,
     "modalDamping": _modal_damping,

@@ -61,12 +61,13 @@ def parameters(bundle: Bundle) -> list[Parameter]:
     ]
 
 
-def results(bundle: Bundle) -> list[str]:
-    """Return the variables that the script sets from a query of OpenSees."""
+def results(bundle: Bundle, modal: bool = True) -> list[str]:
+    """Return the variables that the script sets from a query; `eigen` counts if `modal`."""
     assignments = [each for source in bundle.sources.values() for each in source.assignments]
     own = bundle.sources[bundle.main].assignments if bundle.is_python else assignments
+    queries = ((each.name, _QUERY.search(each.formula)) for each in own if each.certain)
     return list(
-        dict.fromkeys(each.name for each in own if each.certain and _QUERY.search(each.formula))
+        dict.fromkeys(n for n, query in queries if query and (modal or query[1] != "eigen"))
     )
 
 

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
-from kingpost.errors import AnalysisError, KingpostError
+from kingpost.errors import AnalysisError, InputError, KingpostError
 from kingpost.opensees import load
 from kingpost_models.scripts.bundle import Bundle
 from kingpost_models.scripts.python_source import DESIGN
@@ -53,7 +53,22 @@ def run(
         except Exception as error:
             reason = f"{_place(error, path.parent)}: {type(error).__name__}: {error}"
             raise AnalysisError(reason) from error
+    _refuse_overwritten(bundle, design, vars(main))
     return {**design, **vars(main)}
+
+
+def _refuse_overwritten(
+    bundle: Bundle, design: Mapping[str, Any], final: Mapping[str, Any]
+) -> None:
+    """Refuse a script in which `import *` or `globals()` has undone a design's number."""
+    changed = set().union(*(each.updated | each.swept for each in bundle.sources.values()))
+    for name in design.keys() - changed:
+        pair = design[name], final.get(name)
+        if all(isinstance(each, int | float) for each in pair) and pair[0] != pair[1]:
+            raise InputError(
+                f"{bundle.main} replaces the design's {name} with {pair[1]!r}, by an import or "
+                f"through globals(). Set {name} after that line, with a plain assignment."
+            )
 
 
 def _place(error: BaseException, folder: Path) -> str:

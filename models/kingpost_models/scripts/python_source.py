@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 
 from kingpost.errors import InputError
-from kingpost_models.scripts.source import ANY, RECORDER_FLAGS, Assignment, Source, reference
+from kingpost_models.scripts.source import ANY, DEEP, RECORDER_FLAGS, Assignment, Source, reference
 
 #: The built-in under which a running script finds the design.
 DESIGN = "_kingpost_design"
@@ -88,7 +88,8 @@ class _Assignments:
                     self.update(target.id, in_loop)
             elif not isinstance(node, ast.expr):
                 if isinstance(node, ast.For):
-                    self.source.counters.update(each.id for each in _names(node.target, visible))
+                    self.source.swept.update(each.id for each in _names(node.target, visible))
+                    self.source.counters |= self.source.swept
                 self.visit_block(node, visible, in_loop or isinstance(node, ast.For | ast.While))
 
     def update(self, name: str, in_loop: bool) -> None:
@@ -197,6 +198,8 @@ def _find_in_call(source: Source, call: ast.Call) -> None:
     keywords = {each.arg: _template(each.value) for each in call.keywords if each.arg}
     for key, template in [*enumerate(arguments), *keywords.items()]:
         source.bindings[key if isinstance(key, str) else f"{name} {key}"].add(template)
+    if listing := _listing(name, owner, arguments):
+        source.listed.add(listing.replace("**", DEEP))
     if name in _BY_NAME:
         source.computed_reads.add("*")
     if name in ("import_module", "__import__"):
@@ -215,6 +218,19 @@ def _find_in_call(source: Source, call: ast.Call) -> None:
         source.written.update(
             path for flag, path in itertools.pairwise(arguments) if flag in RECORDER_FLAGS
         )
+
+
+def _listing(name: str, owner: str, arguments: list[str]) -> str | None:
+    """Return the template of the paths that a call lists, if it lists any."""
+    of_module = owner in (ANY, reference("os"), reference("glob"))
+    path = arguments[0] if arguments else "." if of_module else owner
+    if name in ("glob", "iglob"):
+        return path if of_module else f"{owner}/{path}"
+    if name == "rglob":
+        return f"{owner}/**/{path}"
+    if name == "walk" and (of_module or not arguments):
+        return f"{path}/**/*"
+    return f"{path}/*" if name in ("listdir", "scandir", "iterdir") else None
 
 
 def _callee(call: ast.Call) -> tuple[str, str]:

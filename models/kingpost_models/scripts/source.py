@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 MARK = "\0"
 #: The template of text that cannot be known without running the script.
 ANY = MARK + MARK
+#: In the template of a listing, any depth of folders.
+DEEP = "\1"
 
 #: The options of an OpenSees command that precede the name of a file to write.
 RECORDER_FLAGS = frozenset({"-file", "-xml", "-binary", "-fileCSV", "-fileAdd", "-csv"})
@@ -45,6 +47,8 @@ class Source:
     assignments: list[Assignment] = field(default_factory=list)
     #: Top-level variables that are counted up or otherwise changed in a loop.
     counters: set[str] = field(default_factory=set)
+    #: Top-level variables that a loop runs through values of its own.
+    swept: set[str] = field(default_factory=set)
     #: Top-level variables that are changed from their own value, as in A = 2 * A.
     updated: set[str] = field(default_factory=set)
     #: Top-level variables that are certainly read, and globs of those that may be read by name.
@@ -60,9 +64,10 @@ class Source:
     evaluated: set[str] = field(default_factory=set)
     imports: set[str] = field(default_factory=set)
     # Templates: what each name may hold, any text that may be a path, and those that are
-    # run as code, written to, or made as folders.
+    # listed, run as code, written to, or made as folders.
     bindings: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     mentions: set[str] = field(default_factory=set)
+    listed: set[str] = field(default_factory=set)
     sourced: set[str] = field(default_factory=set)
     written: set[str] = field(default_factory=set)
     made: set[str] = field(default_factory=set)

@@ -3,6 +3,7 @@
 import fnmatch
 import numbers
 import re
+import warnings
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -23,6 +24,7 @@ class Substitution:
         for name in names:
             files = _files_that_set(bundle, name)
             _check_is_read(bundle, name, bool(files), name in outputs)
+            _warn_of_reuse(bundle, name, files)
             self.unset += [] if files else [name]
             for file in files:
                 replaced[file].add(name)
@@ -56,6 +58,26 @@ def _files_that_set(bundle: Bundle, name: str) -> list[str]:
     if bundle.main in files:
         return [file for file in files if file == bundle.main or file not in bundle.module_files]
     return files
+
+
+def _warn_of_reuse(bundle: Bundle, name: str, files: list[str]) -> None:
+    """Warn where a script gives one name to several things, as the design then sets all or none."""
+    for file in files:
+        source = bundle.sources[file]
+        settings = [each for each in source.assignments if each.name == name and each.certain]
+        if len({each.formula for each in settings}) > 1:
+            lines = ", ".join(str(each.line) for each in settings)
+            warnings.warn(
+                f"{file} sets {name} to different values on lines {lines}, and a design replaces "
+                "them all. If they are different things, give them different names.",
+                stacklevel=1,
+            )
+        if name in source.swept:
+            warnings.warn(
+                f"{file} also uses {name} as the variable of a loop, and from there on the "
+                "design's value is lost. Remove the loop, or give its variable another name.",
+                stacklevel=1,
+            )
 
 
 def _check_is_read(bundle: Bundle, name: str, is_set: bool, is_output: bool) -> None:

@@ -116,6 +116,7 @@ class _Reader:
                 for name in names.split():
                     source.bindings[name].update(values.split() if MARK not in values else [ANY])
                     self.update(scope.top_level(name), replace(scope, in_loop=True))
+                    source.swept.update(filter(None, [scope.top_level(name)]))
             case ["global", *names]:
                 scope.shared.update("*" if MARK in name else name for name in names)
             case ["upvar", *names]:
@@ -178,6 +179,8 @@ class _Reader:
                 source.sourced.add(path)
             case ["open", path, mode, *_] if mode[:1] in ("w", "a"):
                 source.written.add(path)
+            case ["glob", *options, pattern]:
+                source.listed.add(_globbed(options, pattern))
             case ["logFile", path, *_]:
                 source.written.add(path)
             case ["file", "mkdir", *paths]:
@@ -217,9 +220,16 @@ class _Reader:
                 return "."
             case ["format", pattern, *_]:
                 return re.sub(r"%[-+ #0-9.]*[a-zA-Z]", ANY, pattern)
-            case ["glob", *options, pattern] if "-directory" in options[:-1]:
-                return f"{options[options.index('-directory') + 1]}/{pattern}"
+            case ["glob", *options, pattern]:
+                return _globbed(options, pattern)
         return ANY
+
+
+def _globbed(options: list[str], pattern: str) -> str:
+    for flag, folder in itertools.pairwise(options):
+        if len(flag) > 1 and "-directory".startswith(flag):
+            return f"{folder}/{pattern}"
+    return pattern
 
 
 def _is_number(text: str) -> bool:

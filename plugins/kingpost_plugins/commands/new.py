@@ -1,12 +1,14 @@
 """`kingpost new`: a study file or a plugin package to start from."""
 
 import argparse
+import importlib.metadata
 import importlib.util
 import inspect
 import os
 import re
 import shlex
 import string
+import sys
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
@@ -54,6 +56,8 @@ def _study(name: str, origin: str | None) -> None:
         raise InputError(f"{name!r} cannot name a study file: try `kingpost new beam`.")
     path = Path(name if name.endswith(".py") else f"{name}.py")
     _refuse_to_overwrite(path)
+    if path.stem in {*sys.stdlib_module_names, *importlib.metadata.packages_distributions()}:
+        raise InputError(f"{path.name} would hide Python's module of that name. Choose another.")
     advice = "Edit it"
     if origin is None:
         text = fill("study.py", {})

@@ -15,13 +15,15 @@ from kingpost_plugins.commands.new import fill, literal
 #: Names that are likely to be the size of a section, and those that are likely to be a cost.
 _SIZE = re.compile(
     r"(A|As|I[xyz]*|[bdht][fw]?)(_?\d+|_\w+|(?i:col|beam|gir|bar|brace)\w*)?"
-    r"|(?i:\w*(area|depth|thick|inertia|(col|beam)_?width)\w*)"
+    r"|[BDH]_?(?i:col|beam|gir)\w*|(?i:\w*(area|depth|thick|inertia|(col|beam)_?width)\w*)"
 )
 _COUNT = re.compile(r"^(n|np|n[A-Z_]\w*|N\w*)$|(?i:num|count|bars|steps|it(e?r)|node|dof)")
 _COST = re.compile(r"(total_?)?(cost|weight|volume)", re.IGNORECASE)
 #: The storey heights up to which a model is probably in each system of units.
 _UNITS = ((7, "m", "N"), (50, "ft", "kip"), (240, "in", "kip"), (1000, "cm", "kN"))
 _PROBE_SECONDS = 20
+#: A node of each floor, a storey's height, and whether a model in space has y up.
+_Storeys = tuple[list[int], float, bool]
 
 
 def study_from_script(script: Path, study: Path) -> str:
@@ -37,7 +39,8 @@ def study_from_script(script: Path, study: Path) -> str:
         print(f"\nThese files go with it: {', '.join(others)}.")
     print()
     varied = [each for each in found if each.value and _SIZE.fullmatch(each.name)]
-    varied = varied or [each for each in found if each.value and type(each.value) is float][:2]
+    reals = [each for each in found if each.value and type(each.value) is float]
+    varied = varied or [each for each in reals if each.name.lower() not in ("g", "pi")][:2]
     varied = varied or found[:1]
     assigned = [each.name for source in bundle.sources.values() for each in source.assignments]
     listed = {each.name for each in found}
@@ -52,10 +55,12 @@ def study_from_script(script: Path, study: Path) -> str:
         "screen": "" if cost else "    screen=cost,\n",
     }
     calls = set().union(*(source.calls for source in bundle.sources.values()))
-    storeys = None if results(bundle) else _find_storeys(script)
+    # A script that asks for nothing but its periods may still be a model for our analyses.
+    storeys = None if results(bundle, modal=False) else _find_storeys(script)
     if storeys is None and calls & {"analyze", "eigen"}:
         return fill("script_as_evaluator.py", values)
-    nodes, height = storeys or ([], 3.0)
+    nodes, height, y_up = storeys or ([], 3.0, False)
+    values["vertical"] = '        vertical="y",\n' if y_up else ""
     length, force = next((units for most, *units in _UNITS if height <= most), ("mm", "N"))
     values |= {"floors": repr(nodes), "length": literal(length), "force": literal(force)}
     return fill("script_as_model.py", values)
@@ -88,25 +93,30 @@ def _stand_in_cost(varied: list[Parameter]) -> str:
     return fill("stand_in_cost.py", {"own": own})
 
 
-def _find_storeys(script: Path) -> tuple[list[int], float] | None:
+def _find_storeys(script: Path) -> _Storeys | None:
     """Build the model in a worker; return its floors and a storey's height if it has them."""
     probe = Script(script, floors=[0]).for_design({})
     (found,) = kp.spread(_storeys_of, [probe], jobs=1, timeout=_PROBE_SECONDS)
     return None if isinstance(found, Exception) else found
 
 
-def _storeys_of(model: Any) -> tuple[list[int], float] | None:
+def _storeys_of(model: Any) -> _Storeys | None:
     from kingpost.opensees import load
 
     ops = load()
     model.build()
     tags = ops.getNodeTags()
-    base = min(ops.nodeCoord(tag)[-1] for tag in tags)
+    # In space either y or z is up: the axis along which the supports are level.
+    held = [ops.nodeCoord(tag) for tag in ops.getFixedNodes() if 1 in ops.getFixedDOFs(tag)]
+    spans = [max(each) - min(each) for each in zip(*held, strict=True)]
+    y_up = len(spans) == 3 and spans[1] < spans[2]
+    up = 1 if y_up else -1
+    base = min(ops.nodeCoord(tag)[up] for tag in tags)
     levels: dict[float, int] = {}
     for tag in tags:
         point = ops.nodeCoord(tag)
-        if len(point) > 1 and point[-1] > base and ops.nodeMass(tag)[0] > 1e-9:
-            levels.setdefault(round(point[-1] - base, 6), tag)
-    return (
-        ([levels[each] for each in sorted(levels)], max(levels) / len(levels)) if levels else None
-    )
+        if len(point) > 1 and point[up] > base and ops.nodeMass(tag)[0] > 1e-9:
+            levels.setdefault(round(point[up] - base, 6), tag)
+    if not levels:
+        return None
+    return [levels[each] for each in sorted(levels)], max(levels) / len(levels), y_up

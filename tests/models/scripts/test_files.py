@@ -158,3 +158,25 @@ def test_a_tcl_script_from_a_windows_editor_runs(folder, encoding):
     text = "# Fläche in m²\r\nset A \\\r\n 1\r\nset out [expr 2*$A]\r\n\x1a"
     (folder / "m.tcl").write_bytes(text.encode(encoding))
     assert Script(folder / "m.tcl", outputs=["out"])({"A": 4}) == {"out": 8}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("m.py", "import os\nout = sum(len(files) for *_, files in os.walk('gm'))"),
+        ("m.py", "from pathlib import Path\nout = len(list(Path('gm').rglob('*.at2')))"),
+        ("m.py", "import glob\nout = len(glob.glob('gm/**/*.at2', recursive=True))"),
+        ("m.py", "import os\nout = sum(name.endswith('.acc') for name in os.listdir())"),
+        ("m.tcl", "set out [llength [glob -nocomplain -dir gm */*.at2]]"),
+        ("m.tcl", "foreach d [glob gm/*] {incr out [llength [glob -nocomplain $d/*.at2]]}"),
+    ],
+)
+def test_files_that_a_script_finds_by_listing_go_with_it(write, name, text):
+    for data in ("gm/a/1.at2", "gm/b/2.at2", "1.acc", "2.acc"):
+        write(data, "0")
+    assert Script(write(name, text), outputs=["out"])({}) == {"out": 2}
+
+
+def test_a_listing_that_could_be_of_anything_is_warned_of(write):
+    with pytest.warns(UserWarning, match="lists a folder.*files="):
+        Script(write("m.py", "import os\nout = len(os.listdir('.'))"), outputs=["out"])

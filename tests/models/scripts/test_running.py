@@ -110,7 +110,9 @@ def test_a_failure_names_the_line(write, name, text, reason):
 
 def test_an_analysis_that_did_not_converge_is_no_result(write):
     failing = "set A 1.0\n@BAR\ntest NormDispIncr 1e-12 1\nset ok [analyze 1]\n"
-    for ending in ("", "wipe", "loadConst\ntest NormDispIncr 1 5\nanalyze 1"):
+    failing = failing.replace("set ok", "integrator LoadControl 1\nset ok")
+    again = "\ntest NormDispIncr 1 5\nanalyze 1"
+    for ending in ("", "wipe", "loadConst" + again, "integrator LoadControl -1" + again):
         with pytest.raises(kp.AnalysisError, match="did not converge"):
             Script(write("m.tcl", failing + ending), outputs=["ok"])({})
     assert Script(write("m.tcl", failing), outputs=["ok"], must_converge=False)({})["ok"] < 0

@@ -126,3 +126,23 @@ def test_a_variable_that_would_change_nothing_is_refused_with_the_study(write, n
     script = Script(write(name, text), outputs=["out"])
     with pytest.raises(kp.InputError, match=message):
         kp.Study({"Area": kp.Real(1, 2)}, script, minimize="out")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("m.py", "A = 1\nb = A\nA = 2\nout = A + b", "different values on lines 1, 3"),
+        ("m.py", "A = 1\nfor A in (5, 10):\n    out = A", "variable of a loop"),
+        ("m.tcl", "set A 1\nforeach A {5 10} {set out $A}", "variable of a loop"),
+    ],
+)
+def test_a_name_that_the_script_uses_for_two_things_is_warned_of(write, name, text, message):
+    with pytest.warns(UserWarning, match=message):
+        kp.Study({"A": kp.Real(1, 2)}, Script(write(name, text), outputs=["out"]), minimize="out")
+
+
+def test_a_value_that_an_import_overwrites_is_refused(write):
+    write("p.py", "A = 10")
+    script = Script(write("m.py", "A = 3\nfrom p import *\nout = A"), outputs=["out"])
+    with pytest.raises(kp.InputError, match="replaces the design's A with 10"):
+        script({"A": 4})

@@ -119,3 +119,15 @@ def test_a_new_plugin_installs_and_passes_its_tests(tmp_path):
     assert "my-tools-search" in listing
     assert "warning" not in listing
     assert "6 passed" in python("pytest", "-q", "-W", "error::kingpost.registry.PluginWarning")
+
+
+def test_a_model_in_space_with_y_up_gets_its_floors():
+    shutil.copy(HERE / "square.tcl", ".")
+    assert main(["new", "mine", "--from", "square.tcl"]) == 0
+    text = Path("mine.py").read_text()
+    assert "floors=[100, 200]" in text and 'vertical="y"' in text
+
+
+def test_a_study_is_not_named_after_a_module_that_it_would_hide(capsys):
+    assert main(["new", "numpy"]) == 2
+    assert "would hide" in capsys.readouterr().err

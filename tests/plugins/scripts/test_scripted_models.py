@@ -139,3 +139,14 @@ def test_a_run_on_a_scripted_model_gives_a_front_and_a_report(tmp_path):
     front = study.run("random", 6, out=tmp_path, backend="sequential").front
     assert len(front) > 2
     assert "Capacity" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_building_that_is_square_in_plan_has_each_of_its_modes_once():
+    model = Script(HERE / "square.tcl", floors=[100, 200], vertical="y", force_unit="kN")
+    own = Script(HERE / "square.tcl", outputs=["lowest"])
+    for side in (0.3 + 0.013 * step for step in range(20)):
+        stiffness = 4 * 30e6 * side**4 / 3**3
+        squares = [stiffness / 50 * (3 + sign * math.sqrt(5)) / 2 for sign in (-1, 1)]
+        modes = kp.create("engines", "opensees").open(model.for_design({"side": side})).modes(2)
+        assert (2 * math.pi / modes.periods) ** 2 == pytest.approx(squares, rel=1e-5)
+        assert own({"side": side})["lowest"] == pytest.approx(squares[0])

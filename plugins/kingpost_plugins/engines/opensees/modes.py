@@ -1,8 +1,11 @@
 """The lateral modes of the live model."""
 
+import contextlib
+
 import numpy as np
 
 from kingpost.errors import AnalysisError, Infeasible
+from kingpost.opensees import eigenvalues_are_sound
 from kingpost_plugins.engines.interface import Array, Modes
 from kingpost_plugins.engines.opensees.floors import Floors
 from kingpost_plugins.engines.opensees.stepping import ops
@@ -20,16 +23,20 @@ def lateral_modes(floors: Floors, count: int) -> Modes:
         masses[tag][: len(ops.nodeCoord(tag))] += max(mass - masses[tag][floors.direction - 1], 0)
     tags = [tag for tag, mass in masses.items() if mass.any()]
     inertia = np.concatenate([masses[tag] for tag in tags])
-    available, wanted = int(np.count_nonzero(inertia)), count
+    # In space, modes come in threes, and ARPACK needs room to tell twins apart.
+    wanted = 3 * count + 3 if len(ops.nodeCoord(tags[0])) == 3 else count
+    available = int(np.count_nonzero(inertia))
+    wanted = min(wanted, available)
     while True:
         values = _eigenvalues(wanted, available)
         if values and min(values) < 0:
             raise Infeasible("The structure buckles sideways under its gravity loads.")
-        lateral = [
-            mode
-            for mode, value in enumerate(values, 1)
-            if 0 < value < 1e12 * values[0] and _sway_share(floors, mode, tags, inertia) > 0.4
-        ][:count]
+        lateral: list[int] = []
+        # Modes of one period are an arbitrary mix of directions, so they count as one.
+        for twins in _by_period(values):
+            shares = [_sway_share(floors, mode, tags, inertia) for mode in twins]
+            if sum(shares) > 0.4 and len(lateral) < count:
+                lateral.append(twins[int(np.argmax(shares))])
         if len(lateral) == count or wanted >= min(available, 16 * count):
             break
         wanted = min(2 * wanted + 1, available)
@@ -46,14 +53,26 @@ def lateral_modes(floors: Floors, count: int) -> Modes:
 def _eigenvalues(count: int, available: int) -> list[float]:
     # ARPACK needs more freedoms with mass than modes; the dense solver is slow on large models.
     if available > min(2 * count, count + 8):
-        try:
-            return list(ops.eigen(count))
-        except ops.OpenSeesError:
-            pass
+        with contextlib.suppress(ops.OpenSeesError):
+            if eigenvalues_are_sound(values := list(ops.eigen(count))):
+                return values
     try:
         return list(ops.eigen("-fullGenLapack", min(count, ops.systemSize())))
     except ops.OpenSeesError:
         raise AnalysisError("OpenSees could not find the modes of vibration.") from None
+
+
+def _by_period(values: list[float]) -> list[list[int]]:
+    """Return the numbers of the modes that have mass, in groups of equal period."""
+    groups: list[list[int]] = []
+    for mode, value in enumerate(values, 1):
+        if not 0 < value < 1e12 * values[0]:
+            continue
+        if groups and abs(value / values[groups[-1][0] - 1] - 1) < 1e-8:
+            groups[-1].append(mode)
+        else:
+            groups.append([mode])
+    return groups
 
 
 def _shape(nodes: list[int], mode: int, direction: int) -> Array:
