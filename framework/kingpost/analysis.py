@@ -73,7 +73,7 @@ class Analysis:
         else:
             model = None if self.model is None else build_model(self.model, design)
         known = dict(model.screen()) if hasattr(model, "screen") else {}
-        for stage in stages(self.screen, design) if self.screen else ():
+        for stage in stages(self.screen, design, "screen") if self.screen else ():
             known.update(stage)
         return known, model
 

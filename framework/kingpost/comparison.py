@@ -47,7 +47,7 @@ def compare(
     # The last optimiser's misspelt name should not wait for the runs of all the others.
     for optimizer in rivals.values():
         problem = StudyProblem(Encoding(study.variables), len(study.signs))
-        prepare(optimizer, problem, study.handler, seeds[0])
+        prepare(optimizer, problem, study.handler, seeds[0], budget)
     folder = None if out is None else Path(out).expanduser()
     names = _folder_names(rivals) if folder else {}
 

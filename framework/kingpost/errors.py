@@ -38,7 +38,9 @@ def unknown(kind: str, name: object, valid: Iterable[object]) -> InputError:
     folded = {each.casefold(): each for each in names}
     nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
     message = f"Unknown {kind} {str(name)!r}."
-    if nearest:
+    if str(name) in names:
+        message += " One is spelt so, but of another type: check for text in place of a number."
+    elif nearest:
         message += f" Did you mean {folded[nearest[0]]!r}?"
     if not names:
         return InputError(f"{message} There are none to choose from.")

@@ -84,13 +84,15 @@ def respond(evaluator: Evaluator, model: Any) -> Stages:
     return ({**own, **stage} if index == 0 else stage for index, stage in enumerate(analysed))
 
 
-def stages(evaluator: Callable[[Any], Stages], design: Any) -> Iterator[Responses]:
+def stages(
+    evaluator: Callable[[Any], Stages], design: Any, role: str = "evaluator"
+) -> Iterator[Responses]:
     """Yield an evaluator's responses stage by stage, whether it returns or yields them."""
     given = evaluator(design)
     for stage in given if isinstance(given, Iterator) else [given]:
         if not isinstance(stage, Mapping):
             raise InputError(
-                f"The evaluator gave {type(stage).__name__} where a dict of responses was "
+                f"The {role} gave {type(stage).__name__} where a dict of responses was "
                 "expected: end it with, say, return {'weight': weight}."
             )
         yield stage

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from kingpost.errors import InputError
-from kingpost.factory import Text
 from kingpost.fingerprint import differences, fingerprint
 from kingpost.loading import load
+from kingpost.provenance import stored_options
 from kingpost.study import Study
 
 
@@ -18,13 +18,9 @@ def reload_study(meta: dict[str, Any]) -> Study:
             "This run's study was made in Python, so only that can export its designs: "
             "call study.export(result.design(number))."
         )
-    options = {
-        name: Text(value) if name in meta["typed_options"] else value
-        for name, value in meta["options"].items()
-    }
     directory = Path(meta["directory"])
     with contextlib.chdir(directory if directory.is_dir() else "."):
-        study = load(meta["source"], **options)
+        study = load(meta["source"], **stored_options(meta))
     now = fingerprint(study, meta["optimizer"], meta["seed"])
     changes = differences(meta["fingerprints"][0], now)
     for irrelevant in ("the optimiser", "the constraint handler"):

@@ -1,7 +1,5 @@
 """Telling whether a study is still the one that a folder was started with, and what differs."""
 
-import contextlib
-import dis
 import functools
 import hashlib
 import os
@@ -15,6 +13,7 @@ import numpy as np
 
 from kingpost.encoding import Encoding
 from kingpost.evaluator import Evaluator
+from kingpost.surroundings import is_users_code, surroundings
 from kingpost.workers.packing import is_users
 
 if TYPE_CHECKING:
@@ -67,7 +66,7 @@ def _parts(label: str, value: Any, skip: Any, depth: int = 2) -> Iterator[tuple[
         named = {k: v for k, v in own.items() if k != "constraints" and v is not skip}
         value = type(value)
     elif depth and isinstance(value, FunctionType):
-        named, value = _surroundings(value), _body(value)
+        named, value = surroundings(value), _body(value)
     simple = isinstance(value, bool | int | float | str) and len(repr(value)) < 60
     yield label, repr(value) if simple else _digest(value)
     for name, each in named.items():
@@ -116,7 +115,7 @@ def _contents(value: Any) -> Any:
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, FunctionType):
-        return _body(value), _surroundings(value)
+        return _body(value), surroundings(value)
     if isinstance(value, MethodType):
         return value.__func__, value.__self__
     if isinstance(value, functools.partial):
@@ -127,7 +126,7 @@ def _contents(value: Any) -> Any:
         file = Path(str(value.__file__)) if is_users(value) else None
         return [file.read_bytes() if file and file.is_file() else value.__name__]
     if isinstance(value, type):
-        own = [vars(base) for base in value.__mro__ if _is_users_code(base)]
+        own = [vars(base) for base in value.__mro__ if is_users_code(base)]
         members = [(k, v) for names in own for k, v in names.items() if _is_defining(k, v)]
         return value.__qualname__, members
     if callable(getattr(value, "fingerprint", None)):
@@ -155,7 +154,7 @@ def _attributes(value: Any) -> dict[str, Any]:
     """Return an object's attributes, less its caches."""
     slots = [name for base in type(value).__mro__ for name in vars(base).get("__slots__", ())]
     names = {*getattr(value, "__dict__", ()), *slots}
-    private = _is_users_code(type(value))
+    private = is_users_code(type(value))
     return {
         name: getattr(value, name, None)
         for name in sorted(names)
@@ -164,31 +163,6 @@ def _attributes(value: Any) -> dict[str, Any]:
     }
 
 
-def _is_users_code(value: Any) -> bool:
-    name = getattr(value, "__module__", None) or ""
-    return name == "__main__" or name not in sys.modules or is_users(sys.modules[name])
-
-
 def _body(function: FunctionType) -> Any:
-    code = function.__code__ if _is_users_code(function) else function.__qualname__
+    code = function.__code__ if is_users_code(function) else function.__qualname__
     return code, function.__defaults__, function.__kwdefaults__
-
-
-def _surroundings(function: FunctionType) -> dict[str, Any]:
-    """Return the values that a function takes from outside itself."""
-    named = {}
-    if _is_users_code(function):
-        used = sorted(_names(function.__code__) & function.__globals__.keys())
-        named = {name: function.__globals__[name] for name in used if not name.startswith("__")}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        with contextlib.suppress(ValueError):  # not yet assigned
-            named[name] = cell.cell_contents
-    return named
-
-
-def _names(code: CodeType) -> set[str]:
-    loaded = {i.argval for i in dis.get_instructions(code) if i.opname.startswith(_LOADS)}
-    return loaded.union(*(_names(each) for each in code.co_consts if isinstance(each, CodeType)))
-
-
-_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")

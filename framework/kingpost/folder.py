@@ -1,6 +1,7 @@
 """Taking hold of a run folder: its lock, its store, and what a killed run left in it."""
 
 import contextlib
+import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,11 +12,12 @@ from kingpost.errors import InputError
 from kingpost.failure import is_full_disk
 from kingpost.fingerprint import BINDING, differences
 from kingpost.outcome import Outcome
-from kingpost.store import Store
+from kingpost.store import FILE, Store
 from kingpost.workers import journal
 
 WORKERS = ".workers"
 _LOCK = ".lock"
+_OUTPUTS = ("front.csv", "designs.csv", "summary.json", "report.html")
 
 
 @contextlib.contextmanager
@@ -24,6 +26,13 @@ def claim(folder: Path | None) -> Iterator[Store]:
     if folder is None:
         yield Store(None, create=True)
         return
+    if not os.path.exists(folder / FILE) and (
+        taken := [name for name in _OUTPUTS if os.path.exists(folder / name)]
+    ):
+        raise InputError(
+            f"{folder} holds no run, but has files that a run would replace: {', '.join(taken)}. "
+            "Move them away, or give this run another folder."
+        )
     lock = filelock.FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)

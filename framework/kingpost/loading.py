@@ -12,10 +12,14 @@ from kingpost.factory import call
 from kingpost.registry import factories, find
 from kingpost.study import Study
 
+_FROM_SCRIPT = "`kingpost new NAME --from FILE` writes a study around an OpenSees script."
+
 
 def load(name_or_path: str | os.PathLike[str], /, **options: Any) -> Study:
     """Return a bundled study, or the one that a file defines as `study`, with these options."""
     given = os.fspath(name_or_path)
+    if given.lower().endswith(".tcl"):
+        raise InputError(f"{given} is a model, not a study. {_FROM_SCRIPT}")
     if given.endswith(".py") or os.sep in given or isinstance(name_or_path, os.PathLike):
         name, study = Path(given).stem, _from_file(Path(given), options)
     else:
@@ -58,7 +62,9 @@ def _from_file(path: Path, options: dict[str, Any]) -> Study:
     try:
         exec(compile(path.read_bytes(), file, "exec"), vars(module))
         if not hasattr(module, "study"):
-            raise InputError(f"{path} defines no `study`: end it with study = kp.Study(...).")
+            raise InputError(
+                f"{path} defines no `study`: end it with study = kp.Study(...). {_FROM_SCRIPT}"
+            )
         return _made(module.study, str(path), options)
     except SyntaxError as error:
         where = path if error.filename in (file, None) else error.filename

@@ -11,6 +11,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.mixed import MixedVariableSampling
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from kingpost.encoding import Code, Encoding
 from kingpost.errors import InputError
@@ -88,7 +89,9 @@ class _Evaluator(Evaluator):
             each.evaluated.update(evaluate_values_of)
 
 
-def prepare(optimizer: Any, problem: StudyProblem, handler: ConstraintHandler, seed: int) -> Any:
+def prepare(
+    optimizer: Any, problem: StudyProblem, handler: ConstraintHandler, seed: int, budget: int
+) -> Any:
     """Return a fresh algorithm, set up on the problem."""
     given = create("optimizers", optimizer) if isinstance(optimizer, str) else optimizer
     if not isinstance(given, Algorithm):
@@ -108,8 +111,11 @@ def prepare(optimizer: Any, problem: StudyProblem, handler: ConstraintHandler, s
         if type(algorithm.evaluator) is Evaluator:
             algorithm.evaluator.__class__ = _Evaluator
         handler.prepare(algorithm)
-        # No algorithm may know the budget: a longer run has to retrace a shorter one.
-        return algorithm.setup(problem, termination=NoTermination(), seed=seed)
+        # Unaware of the budget, a longer run retraces a shorter one. RVEA cannot do without it.
+        needs_budget = any(base.__name__ == "RVEA" for base in type(given).__mro__)
+        end = MaximumFunctionCallTermination(budget) if needs_budget else NoTermination()
+        algorithm.termination = end
+        return algorithm.setup(problem, termination=end, seed=seed)
 
     try:
         return set_up()

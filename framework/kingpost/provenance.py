@@ -40,6 +40,14 @@ def describe(study: "Study", settings: "Settings") -> dict[str, Any]:
     }
 
 
+def stored_options(meta: dict[str, Any]) -> dict[str, Any]:
+    """Return the options that a run's study was loaded with."""
+    return {
+        name: Text(value) if name in meta["typed_options"] else value
+        for name, value in meta["options"].items()
+    }
+
+
 def _command(study: "Study", settings: "Settings") -> str:
     """Return the command line that repeats the run or, if there is none, the Python call."""
     optimizer, origin = settings.optimizer, study.origin

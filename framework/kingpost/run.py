@@ -69,7 +69,7 @@ class Settings:
 def run(study: "Study", settings: Settings) -> "Result":
     analysis = Analysis(study, study.handler)
     problem = StudyProblem(analysis.encoding, len(study.signs))
-    algorithm = prepare(settings.optimizer, problem, study.handler, settings.seed)
+    algorithm = prepare(settings.optimizer, problem, study.handler, settings.seed, settings.budget)
     crew = Crew(analysis, settings.jobs, settings.timeout, settings.backend)
     folder = None if settings.out is None else Path(settings.out).expanduser()
     with (

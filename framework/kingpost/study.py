@@ -63,6 +63,8 @@ class Study:
                 raise InputError(
                     f"{option}= takes a function of the design, not a {type(given).__name__}."
                 )
+        if not isinstance(units or {}, Mapping):
+            raise InputError(f"units= takes a dict such as {{'weight': 'kg'}}, not {units!r}.")
         self.model, self.screen, self.handler = model, screen, resolve_handler(handler)
         self.evaluator = self._bound(evaluator)
         self.units = {**getattr(self.evaluator, "units", {}), **(units or {})}

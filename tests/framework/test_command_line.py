@@ -118,3 +118,33 @@ def test_every_command_has_help(cli, capsys, name):
     with pytest.raises(SystemExit):
         cli(name, "--help")
     assert f"usage: kingpost {name}" in capsys.readouterr().out
+
+
+def test_a_design_from_a_run_is_analysed_with_that_runs_options(cli, write):
+    write(
+        "s.py",
+        """
+        import kingpost as kp
+
+        def study(load=1.0):
+            return kp.Study({"a": kp.Choice([2])}, lambda d: {"u": load / d["a"]}, minimize="u")
+        """,
+    )
+    cli("run", "s.py", "--set", "load=8", "--out", "run", *HERE)
+    evaluate = ("evaluate", "s.py", "--design", "run:1", "--json", *HERE)
+    assert json.loads(cli(*evaluate)[1]) == {"u": 4}
+    assert json.loads(cli(*evaluate, "--set", "load=6")[1]) == {"u": 3}
+
+
+def test_what_compiled_code_prints_stays_out_of_the_json(write):
+    write(
+        "s.py",
+        """
+        import os
+        import kingpost as kp
+
+        study = kp.Study({"a": kp.Real(1, 2)}, lambda d: {"n": os.write(1, b"hi")}, minimize="n")
+        """,
+    )
+    words = ["-m", "kingpost", "evaluate", "s.py", "--design", "a=1", "--json", *HERE]
+    assert json.loads(subprocess.check_output([sys.executable, *words])) == {"n": 2}

@@ -188,3 +188,38 @@ def test_a_store_holds_plain_values_and_one_from_the_future_is_refused(bar, fold
         bar().run(out="run", **HERE)
     with pytest.raises(kp.InputError, match="holds no run.sqlite"):
         kp.open(folder)
+
+
+@pytest.mark.parametrize(
+    ("top", "inside"),
+    [("import tie", ""), ("", "import tie; "), ("import parts.tie; tie = parts.tie", "")],
+)
+def test_an_edit_to_a_module_that_a_module_imports_is_noticed(folder, write, top, inside):
+    (folder / "parts").mkdir()
+    for name in ("tie.py", "parts/tie.py"):
+        write(name, "from steel import E\ndef stretch(area): return 1 / (E * area)")
+    write(
+        "s.py",
+        f"""
+        import kingpost as kp
+        {top}
+        def analyse(design):
+            {inside}return {{"u": tie.stretch(design["a"])}}
+        study = kp.Study({{"a": kp.Real(1, 2)}}, analyse, minimize="u")
+        """,
+    )
+
+    def run(modulus):
+        write("steel.py", f"E = {modulus}")
+        words = ["-B", "-m", "kingpost", "run", "s.py", "--budget", "2", "--backend", "sequential"]
+        return subprocess.run([sys.executable, *words], capture_output=True, text=True)
+
+    assert run(200).returncode == 0
+    assert "holds a run of a different study" in run(70).stderr
+
+
+def test_files_of_the_users_own_are_not_overwritten(bar, tmp_path):
+    (tmp_path / "front.csv").write_text("mine")
+    with pytest.raises(kp.InputError, match="would replace: front.csv"):
+        bar().run(budget=5, out=tmp_path, **HERE)
+    assert (tmp_path / "front.csv").read_text() == "mine"

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2, RankAndCrowding
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 from pymoo.algorithms.soo.nonconvex.pso import PSO
@@ -154,3 +155,9 @@ def test_the_same_seed_gives_the_same_files_with_one_job_and_with_two(tmp_path):
     for name in ("front.csv", "designs.csv"):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
     assert not study.run(budget=450, seed=4, **HERE).front.equals(kp.open(tmp_path / "1").front)
+
+
+def test_an_algorithm_that_plans_by_the_budget_is_told_it(bar):
+    directions = np.array([[w, 1 - w] for w in np.linspace(0, 1, 20)])
+    front = bar().run(RVEA(directions), budget=200, **HERE).front
+    assert len(front) > 10 and np.allclose(front["weight"] * front["stretch"], 20)

@@ -159,3 +159,26 @@ def test_dask_gives_the_same_front_though_one_of_its_workers_is_killed(bar):
             kp.unregister(Killer)
         assert victim not in client.run(os.getpid, on_error="ignore").values()
     assert on_dask.designs.equals(study.run(backend="sequential", **options).designs)
+
+
+def test_cached_functions_and_plain_folders_of_modules_reach_the_workers(folder, write):
+    (folder / "plain_folder").mkdir()
+    write("plain_folder/sums.py", "def double(x): return 2 * x")
+    write(
+        "s.py",
+        """
+        import functools
+        import kingpost as kp
+        import plain_folder.sums
+
+        @functools.cache
+        def factorial(n):
+            return n * factorial(n - 1) if n else 1
+
+        def analyse(design):
+            return {"f": plain_folder.sums.double(factorial(design["n"]))}
+
+        study = kp.Study({"n": kp.Integer(1, 5)}, analyse, minimize="f")
+        """,
+    )
+    assert kp.load("s.py").evaluate({"n": 4})["f"] == 48

@@ -2,13 +2,15 @@
 
 import argparse
 import contextlib
+import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import kingpost as kp
+from kingpost.cli.tables import cell
 from kingpost.factory import read_options
 
 if TYPE_CHECKING:
@@ -30,10 +32,23 @@ def add_study(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_study(args: argparse.Namespace) -> "Study":
-    # What a study file prints must not end up in a command's JSON.
-    with contextlib.redirect_stdout(sys.stderr):
-        return kp.load(args.study, **read_options(args.set, "--set"))
+def load_study(args: argparse.Namespace, stored: dict[str, Any] | None = None) -> "Study":
+    with prints_aside():
+        return kp.load(args.study, **(stored or {}) | read_options(args.set, "--set"))
+
+
+@contextlib.contextmanager
+def prints_aside() -> Iterator[None]:
+    """Keep what the user's Python, Tcl or C code prints out of a command's JSON."""
+    sys.stdout.flush()
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
 
 
 def add_design(parser: argparse.ArgumentParser) -> None:
@@ -45,12 +60,36 @@ def add_design(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_design(study: "Study", args: argparse.Namespace) -> dict[str, Any]:
-    from kingpost.encoding import Encoding
-
+def load_design(args: argparse.Namespace) -> tuple["Study", dict[str, Any]]:
+    """Return the study and the design. A design from a run brings that run's options with it."""
     folder, _, number = args.design.rpartition(":")
     if number.isdigit() and ("=" not in folder or Path(folder).is_dir()):
-        return study.decode(kp.open(folder).design(int(number)))
+        row = kp.open(folder).design(int(number))
+        study = load_study(args, _options_of(Path(folder).expanduser(), args))
+        return study, study.decode(row)
+    study = load_study(args)
+    return study, _typed_design(study, args)
+
+
+def _options_of(folder: Path, args: argparse.Namespace) -> dict[str, Any]:
+    from kingpost.provenance import stored_options
+    from kingpost.store import Store
+
+    with contextlib.closing(Store(folder)) as store:
+        meta = store.meta()
+    if Path(meta["source"] or "").name != Path(args.study).name:
+        return {}
+    given = read_options(args.set, "--set")
+    options = {name: value for name, value in stored_options(meta).items() if name not in given}
+    if options:
+        listed = ", ".join(f"{name}={value}" for name, value in options.items())
+        print(cell(f"With the options of {folder}: {listed}"), file=sys.stderr)
+    return options
+
+
+def _typed_design(study: "Study", args: argparse.Namespace) -> dict[str, Any]:
+    from kingpost.encoding import Encoding
+
     # A comma starts a new pair only if an equals sign follows, as names may hold commas.
     pairs = re.split(r",(?=[^,]*=)", args.design.strip().rstrip(","))
     values = read_options(pairs, "--design")

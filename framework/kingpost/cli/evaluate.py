@@ -1,7 +1,6 @@
 """`kingpost evaluate`."""
 
 import argparse
-import contextlib
 import json
 import math
 import sys
@@ -22,9 +21,8 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
 
 
 def _evaluate(args: argparse.Namespace) -> None:
-    study = arguments.load_study(args)
-    design = arguments.read_design(study, args)
-    with contextlib.redirect_stdout(sys.stderr):
+    study, design = arguments.load_design(args)
+    with arguments.prints_aside():
         responses = study.evaluate(design, timeout=args.timeout, backend=args.backend)
     verdict = f"The design is {responses.status}{responses.reason and ': '}{responses.reason}"
     if args.json:

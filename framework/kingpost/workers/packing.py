@@ -15,6 +15,7 @@ from kingpost.errors import InputError
 from kingpost.opensees import load
 
 _OURS = ("kingpost", "kingpost_models", "kingpost_plugins", "kingpost_records")
+_CACHED = type(functools.cache(len))
 
 
 def is_users(module: ModuleType | None) -> bool:
@@ -23,15 +24,18 @@ def is_users(module: ModuleType | None) -> bool:
         return False
     names = object.__getattribute__(module, "__dict__")  # getattr would wake lazy modules
     file = names.get("__file__")
+    if file is None and "__path__" in names:  # a folder of modules without an __init__.py
+        file = next((f"{folder}/__init__.py" for folder in names["__path__"]), None)
     return (
         isinstance(file, str)
         and str(names.get("__name__")).partition(".")[0] not in _OURS
-        and _is_users_file(file)
+        and is_users_file(file)
     )
 
 
 @functools.cache
-def _is_users_file(file: str) -> bool:
+def is_users_file(file: str) -> bool:
+    """Say whether a file is Python source outside the installed libraries."""
     return (
         file.endswith(".py")
         and not file.startswith(sysconfig.get_path("stdlib"))
@@ -69,10 +73,19 @@ def _opensees_command(name: str) -> Any:
     return getattr(load(), name)
 
 
+def _cached(function: Any, settings: dict[str, Any]) -> Any:
+    return functools.lru_cache(**settings)(function)
+
+
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, CodeType):  # cloudpickle drops the file's name, which tracebacks need
             return marshal.loads, (marshal.dumps(obj),)
+        # A cached function is pickled by name, and a study file has none that can be imported.
+        if isinstance(obj, _CACHED):
+            module = sys.modules.get(obj.__module__)
+            if module is None or obj.__module__ == "__main__" or is_users(module):
+                return _cached, (obj.__wrapped__, obj.cache_parameters())
         # After `from openseespy.opensees import *`, commands name a module that cannot be imported.
         if isinstance(obj, BuiltinFunctionType):
             opensees = sys.modules.get("openseespy.opensees")

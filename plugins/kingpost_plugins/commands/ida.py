@@ -1,10 +1,8 @@
 """`kingpost ida`."""
 
 import argparse
-import contextlib
 import dataclasses
 import json
-import sys
 from typing import Any
 
 from kingpost.cli import arguments
@@ -34,10 +32,9 @@ def command(parser: argparse.ArgumentParser) -> arguments.Action:
 
 
 def _run(args: argparse.Namespace) -> None:
-    study = arguments.load_study(args)
-    design = arguments.read_design(study, args)
+    study, design = arguments.load_design(args)
     names = ("step", "collapse_drift", "jobs", "timeout", "backend")
-    with contextlib.redirect_stdout(sys.stderr):
+    with arguments.prints_aside():
         ida = ida_curves(study, design, **{name: getattr(args, name) for name in names})
     if args.json:
         print(json.dumps(_plain(ida), default=lambda array: array.tolist()))

@@ -79,8 +79,7 @@ def _run(args: argparse.Namespace) -> None:
         raise kp.InputError(f"--{next(iter(chosen))} belongs to --convergence FILE: add that.")
     if plot is not None and plot.suffix.lower() not in _FORMATS:
         raise kp.InputError(f"--convergence {plot}: the name must end in .png, .svg or .pdf.")
-    study = arguments.load_study(args)
-    design = arguments.read_design(study, args)
+    study, design = arguments.load_design(args)
     common: dict[str, Any] = {"seed": args.seed, "jobs": args.jobs, "backend": args.backend}
     if plot is None:
         found = uncertainty.reliability(
