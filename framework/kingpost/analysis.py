@@ -40,6 +40,8 @@ class Analysis:
         self.encoding = Encoding(study.variables)
         self.evaluator, self.model, self.screen = study.evaluator, study.model, study.screen
         self.signs, self.handler = study.signs, handler
+        #: An objective may be a variable that the evaluator hands back, and they share a column.
+        self.namesakes = [name for name in study.signs if name in study.variables]
         self.limits = {str(constraint): constraint for constraint in study.constraints}
 
     def __call__(self, job: Job) -> bytes:
@@ -90,6 +92,11 @@ class Analysis:
                 if not self.handler.proceed(verdict.excesses, stage):
                     verdict.stop(outcome)
                     return
+        for name in self.namesakes:
+            if name in verdict.responses and verdict.responses[name] != design[name]:
+                raise InputError(
+                    f"The objective {name!r} differs from the variable of that name: rename one."
+                )
         verdict.conclude(outcome)
 
     def _attempt(self, job: Job, evaluator: Any) -> tuple[Outcome, BaseException | None]:

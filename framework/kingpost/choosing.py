@@ -11,6 +11,9 @@ from kingpost.errors import InputError, unknown
 if TYPE_CHECKING:
     from kingpost.result import Result
 
+#: A front that bulges by less than this share of its range counts as straight.
+_LEAST_BULGE = 0.1
+
 
 def _scaled_front(result: "Result") -> Any:
     """Return the front's objectives, each from 0 at its best to 1 at its worst."""
@@ -24,10 +27,10 @@ def _scaled_front(result: "Result") -> Any:
 def knee(result: "Result") -> int:
     """With two objectives, the least sum is the farthest point from the chord between the ends."""
     scaled = _scaled_front(result)
-    # On a straight or concave front nothing bulges, and the most balanced design stands in.
-    bulges = scaled.sum(axis=1).min() < scaled.sum(axis=1)[scaled.argmin(axis=0)].min() - 1e-9
-    measure = scaled.sum(axis=1) if bulges else scaled.max(axis=1)
-    return result._front[int(measure.argmin())].number
+    sums, balanced = scaled.sum(axis=1), scaled.max(axis=1).argmin()
+    # The middle of the front is judged, since a search leaves its ends ragged.
+    bulges = sums[balanced] < sums[scaled.argmax(axis=0)].min() - _LEAST_BULGE
+    return result._front[int(sums.argmin() if bulges else balanced)].number
 
 
 def weighted(result: "Result", weights: Mapping[str, float]) -> int:
@@ -45,24 +48,36 @@ def weighted(result: "Result", weights: Mapping[str, float]) -> int:
     return result._front[int(np.argmin(scores))].number
 
 
+def require_numbers(table: Any, name: str) -> None:
+    """Refuse a name that is not a column of numbers."""
+    numeric = table.select_dtypes(["number", "bool"])
+    if name in table and name not in numeric:
+        raise InputError(f"{name} holds names, not numbers. Use one of {', '.join(numeric)}.")
+    if name not in numeric:
+        raise unknown("response or variable", name, numeric)
+
+
 def best(result: "Result", objective: str | None, limits: Iterable[Constraint]) -> int:
     _scaled_front(result)
-    limits = list(limits)
+    limits = [limits] if isinstance(limits, Constraint) else list(limits)
+    if not all(isinstance(limit, Constraint) for limit in limits):
+        raise InputError("limits= takes a list such as [kp.AtMost('drift', 0.02)].")
     free = [name for name in result.objectives if name not in {c.response for c in limits}]
     objective = objective or (free or result.objectives)[0]
     if objective not in result.objectives:
         raise unknown("objective", objective, result.objectives)
     # A limit on anything but an objective may be met best by a design off the front.
     table = result.designs[result.designs["status"] == "feasible"]
-    for limit in limits:
-        numeric = table.select_dtypes("number")
-        if limit.response not in numeric:
-            raise unknown("response or variable", limit.response, numeric)
+    for count, limit in enumerate(limits):
+        require_numbers(result.designs, limit.response)
         values = table[limit.response]
         table = table[limit.excess(values.to_numpy(float)) <= 0]
         if table.empty:
             nearest = values.min() if limit.sign > 0 else values.max()
-            raise InputError(f"No feasible design has {limit}: the nearest has {nearest:.6g}.")
+            within = f" with {' and '.join(map(str, limits[:count]))}" if count else ""
+            raise InputError(
+                f"No feasible design{within} has {limit}: the nearest has {nearest:.6g}."
+            )
     allowed, first = set(table.index), result.objectives.index(objective)
     ranked = (
         (each.objectives[first], each.objectives, each.number)

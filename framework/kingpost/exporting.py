@@ -19,6 +19,12 @@ def reload_study(meta: dict[str, Any]) -> Study:
             "call study.export(result.design(number))."
         )
     directory = Path(meta["directory"])
+    source = Path(meta["source"])
+    if source.suffix == ".py" and not (directory.is_dir() or source.is_file()):
+        raise InputError(
+            f"The run was started in {directory}, which is gone. Export from the folder where "
+            f"{source} is now."
+        )
     with contextlib.chdir(directory if directory.is_dir() else "."):
         study = load(meta["source"], **stored_options(meta))
     now = fingerprint(study, meta["optimizer"], meta["seed"])

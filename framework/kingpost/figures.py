@@ -1,6 +1,7 @@
 """The report's plots as matplotlib figures."""
 
 import os
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,8 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from kingpost.errors import InputError, unknown
+from kingpost.choosing import require_numbers
+from kingpost.errors import InputError
 from kingpost.looks import COLOURS, RAMP, default_axes, near_front
 from kingpost.pictures import Chart, Drawing, Picture, flat_drawing
 
@@ -96,7 +98,8 @@ def _drawing(drawing: Drawing) -> Figure:
     if drawing.values is not None:
         values = np.asarray(drawing.values, float)
         lines.set(array=values, clim=(0, max(1, values.max())))
-        figure.colorbar(lines, label=drawing.value_label, shrink=0.7)
+        label = textwrap.fill(drawing.value_label, int(8 * figure.get_figheight()))
+        figure.colorbar(lines, label=label, shrink=0.7)
     if drawing.supports is not None:
         supported = nodes[np.asarray(drawing.supports, int)]
         axes.plot(*supported.T, linestyle="", marker=6, markersize=9, color="#555555")
@@ -116,8 +119,7 @@ def front_figure(result: "Result", x: str | None, y: str | None, mark: int | Non
     table = result.designs.reset_index().set_index(result.designs.index)
     x, y = x or default_axes(result)[0], y or default_axes(result)[1]
     for name in (x, y):
-        if name not in table.select_dtypes("number"):
-            raise unknown("column", name, table.select_dtypes("number"))
+        require_numbers(table, name)
     figure, axes = _axes()
     feasible = table["status"] == "feasible"
     layers = [
@@ -126,7 +128,8 @@ def front_figure(result: "Result", x: str | None, y: str | None, mark: int | Non
         ("front", table.loc[result.front.index], COLOURS[0], 14),
     ]
     if mark is not None:
-        layers.append((f"design {mark}", table.loc[[result.design(mark).name]], COLOURS[1], 60))
+        mark = result.design(mark).name
+        layers.append((f"design {mark}", table.loc[[mark]], COLOURS[1], 60))
     for label, rows, colour, size in layers:
         rows = rows.dropna(subset=[x, y])
         if len(rows):
@@ -156,7 +159,9 @@ def parallel_figure(result: "Result", mark: int | None) -> Figure:
         axes.axvline(place, 0.08, 0.92, color="#555555", linewidth=1)
         axes.text(place, -0.03, f"{table[name].min():.4g}", ha="center", va="top")
         axes.text(place, 1.03, f"{table[name].max():.4g}", ha="center", va="bottom")
-    axes.set_xticks(range(len(low)), [result.label(name) for name in table])
+    axes.set_xticks(
+        range(len(low)), [textwrap.fill(result.label(name), 60 // len(low)) for name in table]
+    )
     axes.set(yticks=[], ylim=(-0.1, 1.1))
     axes.spines[:].set_visible(False)
     return figure

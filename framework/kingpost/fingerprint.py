@@ -147,6 +147,8 @@ def _contents(value: Any) -> Any:
 
 
 def _is_defining(name: str, member: Any) -> bool:
+    if name in ("pictures", "export", "advice"):  # an evaluator's, which change no response
+        return False
     return isinstance(member, FunctionType) or not name.startswith("_")
 
 

@@ -1,13 +1,13 @@
 """Keeping pictures of the front's designs in the store, so that a report needs no study."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kingpost.encoding import Encoding
 from kingpost.outcome import Outcome
-from kingpost.pictures import to_plain
+from kingpost.pictures import checked, to_plain
 from kingpost.registry import current
 from kingpost.store import Store
 
@@ -37,8 +37,9 @@ def refresh(study: "Study", store: Store, outcomes: Sequence[Outcome], redo: boo
         )
         fresh[number] = []
         for plugin, pictures in answers:
-            try:
-                fresh[number] += [to_plain(picture) for picture in pictures or ()]
-            except (TypeError, ValueError) as error:
-                current().complain(f"Plugin {plugin} gave a picture that cannot be drawn: {error}")
+            for picture in pictures if isinstance(pictures, Iterable) else filter(None, [pictures]):
+                try:
+                    fresh[number].append(to_plain(checked(picture)))
+                except (TypeError, ValueError) as error:
+                    current().complain(f"A picture from {plugin} is left out: {error}")
     store.replace_pictures(have - wanted.keys(), fresh)

@@ -3,10 +3,12 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+Style = Literal["line", "dashed", "points", "bars"]
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Series:
     label: str
     x: ArrayLike
     y: ArrayLike
-    style: Literal["line", "dashed", "points", "bars"] = "line"
+    style: Style = "line"
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,9 @@ class Chart:
 class Drawing:
     """A structure as lines. Nodes are (x, y), or (x, y, z) with z up; members are index pairs.
 
-    Line widths are proportional to `widths`. `values` colour the members, from zero to the larger
-    of 1 and their maximum. Each of `marks` is a point and a value, (x, y[, z], value), drawn as a
-    circle that grows with the value. `supports` are node indices.
+    Line widths are proportional to `widths`. `values` colour the members by magnitude, up to the
+    larger of 1 and their maximum. Each of `marks` is a point and a value, (x, y[, z], value),
+    drawn as a circle that grows with the value. `supports` are node indices.
     """
 
     title: str
@@ -64,6 +66,49 @@ def to_plain(picture: Picture | Series) -> dict[str, Any]:
             value = _rounded(np.asarray(value).tolist())
         plain[field.name] = value
     return plain
+
+
+def checked(picture: Picture) -> Picture:
+    """Return a picture that can be drawn, or raise a `ValueError` that says what is amiss."""
+    if not isinstance(picture, Chart | Drawing):
+        raise ValueError(f"a picture is a kp.Chart or a kp.Drawing, not {type(picture).__name__}.")
+    try:
+        if isinstance(picture, Drawing):
+            return _checked_drawing(picture)
+        for series in picture.series:
+            _check_series(series)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"in {picture.title!r}, {error}") from None
+    return picture
+
+
+def _check_series(series: Series) -> None:
+    if not isinstance(series, Series) or series.style not in get_args(Style):
+        raise ValueError(f"a curve is a kp.Series, styled as one of {', '.join(get_args(Style))}.")
+    x, y = np.asarray(series.x, float), np.asarray(series.y, float)
+    if x.ndim != 1 or x.shape != y.shape:
+        raise ValueError(f"the x and y of {series.label!r} must be lists of one length.")
+
+
+def _checked_drawing(drawing: Drawing) -> Drawing:
+    nodes, members = np.asarray(drawing.nodes, float), np.asarray(drawing.members)
+    if nodes.shape[1:] not in ((2,), (3,)) or members.shape[1:] != (2,) or not members.size:
+        raise ValueError("nodes are (x, y) or (x, y, z), and members are pairs of their indices.")
+    indices = np.append(members, [] if drawing.supports is None else drawing.supports)
+    if not 0 <= indices.min() <= indices.max() < len(nodes):
+        raise ValueError(f"members and supports count the nodes from 0 to {len(nodes) - 1}.")
+    for each in (drawing.widths, drawing.values):
+        if each is not None and np.shape(np.asarray(each, float)) != (len(members),):
+            raise ValueError("widths and values have one number for each member.")
+    # Colours and circles start from zero, so they show magnitudes.
+    if drawing.values is not None and np.min(drawing.values) < 0:
+        label = f"{drawing.value_label} (magnitude)"
+        drawing = dataclasses.replace(drawing, values=np.abs(drawing.values), value_label=label)
+    if drawing.marks is not None:
+        marks = np.array(drawing.marks, float).reshape(-1, nodes.shape[1] + 1)
+        marks[:, -1] = np.abs(marks[:, -1])
+        drawing = dataclasses.replace(drawing, marks=marks)
+    return drawing
 
 
 def from_plain(plain: dict[str, Any]) -> Any:

@@ -85,7 +85,8 @@ class Result:
         return f"{name} ({self.units[name]})" if self.units.get(name) else name
 
     def design(self, number: int) -> pd.Series:
-        """Return the row of the design with this number."""
+        """Return the row of the design with this number. Here and below, a row may stand for it."""
+        number = getattr(number, "name", number)
         if number not in self.designs.index:
             raise InputError(f"The run has no design {number}: see the first column of front.csv.")
         return self.designs.loc[number]
@@ -93,7 +94,7 @@ class Result:
     def responses(self, design: int) -> dict[str, Any]:
         """Return all responses of the design with this number, arrays included."""
         with self._store() as store:
-            return store.responses(design)
+            return store.responses(getattr(design, "name", design))
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -193,11 +194,17 @@ class Result:
         """Return the pictures of a design of the front, by title."""
         from kingpost.figures import picture_figure
 
+        design = self.design(design).name
         with self._store() as store:
-            stored = store.pictures(self.design(design).name)
+            stored = store.pictures(design)
             if not stored and store.pictured() and design not in self.front.index:
                 raise InputError(f"Design {design} is not on the front, so it has no pictures.")
-        return {plain["title"]: picture_figure(from_plain(plain)) for plain in stored}
+        figures, seen = {}, Counter[str]()
+        for plain in stored:
+            seen[title := plain["title"]] += 1
+            key = title if seen[title] == 1 else f"{title} ({seen[title]})"
+            figures[key] = picture_figure(from_plain(plain))
+        return figures
 
     def _repr_html_(self) -> str:
         from kingpost.report.notebook import overview

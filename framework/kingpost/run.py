@@ -218,7 +218,9 @@ class _Run:
         self._note_progress()
         final = self.ledger.final()
         shown = front_of(final) or nearest_misses(o for o in final if not o.unchecked)
-        gallery.refresh(self.study, self.store, shown, redo=bool(self.ledger.confirmations))
+        # Confirmation changes the responses, and the pictures' code may have been mended since.
+        redo = bool(self.ledger.confirmations or self.before)
+        gallery.refresh(self.study, self.store, shown, redo)
         cpu = time.process_time() - self.cpu_began
         if self.settings.backend != "sequential":
             cpu += self._analysis_seconds() - self.spent_before

@@ -198,6 +198,8 @@ def _signs(minimize: list[str], maximize: list[str]) -> dict[str, int]:
     for name in names:
         if not isinstance(name, str):
             raise InputError(f"An objective is the name of a response, not {name!r}.")
+        if name in _RESERVED:
+            raise InputError(f"{name!r} names a column of the results: rename that objective.")
         if names.count(name) > 1:
             raise InputError(f"The objective {name!r} is named twice: keep one.")
     return {name: 1 if name in minimize else -1 for name in names}

@@ -77,3 +77,65 @@ def test_an_exported_design_gives_the_runs_responses_without_kingpost(cli, folde
     printed = json.loads(subprocess.check_output([sys.executable, path.strip()]))
     knee = kp.open("runs/twenty-five-bar").knee()
     assert printed["displacement"] == pytest.approx(knee["displacement"], rel=1e-9)
+
+
+def listed(points):
+    names = list("abc")[: len(points[0])]
+    study = kp.Study(
+        {"n": kp.Integer(0, len(points) - 1)},
+        lambda d: dict(zip(names, points[d["n"]], strict=True)),
+        minimize=names,
+    )
+    return study.run(backend="sequential")
+
+
+def test_a_ragged_end_does_not_make_the_knee_of_a_concave_front():
+    assert listed([(0, 1.3), (0.02, 1), (0.3, 0.9), (0.6, 0.64), (1, 0)]).knee()["n"] == 3
+
+
+def test_the_knee_of_three_objectives_has_the_least_sum():
+    assert listed([(0, 0.05, 0.5), (1, 0, 1), (1, 1, 0), (0.45, 0.45, 0.45)]).knee()["n"] == 0
+
+
+def test_a_row_stands_for_its_number_and_limits_that_conflict_are_both_named(hyperbola):
+    assert hyperbola.responses(hyperbola.knee())["cost"] == 4
+    assert (
+        hyperbola.plot_front(mark=hyperbola.knee()).axes[0].collections[-1].get_offsets()[0, 0] == 4
+    )
+    with pytest.raises(kp.InputError, match="with cost ≤ 4 has calm ≥ -2: the nearest has -4"):
+        hyperbola.best(limits=[kp.AtMost("cost", 4), kp.AtLeast("calm", -2)])
+
+
+def test_an_objective_shares_a_variables_name_only_if_it_is_that_variable():
+    def run(factor):
+        study = kp.Study({"a": kp.Real(1, 2)}, lambda d: {"a": factor * d["a"]}, minimize="a")
+        return study.run(budget=5, backend="sequential")
+
+    assert list(run(1).front) == ["a"]
+    with pytest.raises(kp.KingpostError, match="differs from the variable of that name"):
+        run(1000)
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        (kp.Drawing("Tags", [(0, 0), (1, 0)], [(1, 2)]), "in 'Tags', members .* from 0 to 1"),
+        (kp.Drawing("Empty", [], []), "in 'Empty', nodes are"),
+        (kp.Series("bare", [0], [0]), "not Series"),
+        (kp.Chart("Short", "", "", [kp.Series("s", [0, 1], [0])]), "lists of one length"),
+    ],
+)
+def test_a_faulty_picture_is_named_and_the_others_are_drawn(folder, bad, message):
+    good = kp.Chart("Good", "x", "y", [kp.Series("", [0, 1], [0, 1])])
+
+    class Pictured(kp.Evaluator):
+        def __call__(self, design):
+            return {"f": design["a"]}
+
+        def pictures(self, design, responses):
+            return [good, bad, good]
+
+    study = kp.Study({"a": kp.Real(1, 2)}, Pictured(), minimize="f")
+    with pytest.warns(match=message):
+        result = study.run(budget=3, backend="sequential", out="run")
+    assert list(result.plot_design(result.knee())) == ["Good", "Good (2)"]

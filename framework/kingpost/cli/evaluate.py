@@ -2,12 +2,11 @@
 
 import argparse
 import json
-import math
 import sys
 from typing import Any
 
 from kingpost.cli import arguments
-from kingpost.cli.tables import cell, print_table
+from kingpost.cli.tables import cell, print_table, strict
 
 
 def command(parser: argparse.ArgumentParser) -> arguments.Action:
@@ -26,7 +25,7 @@ def _evaluate(args: argparse.Namespace) -> None:
         responses = study.evaluate(design, timeout=args.timeout, backend=args.backend)
     verdict = f"The design is {responses.status}{responses.reason and ': '}{responses.reason}"
     if args.json:
-        print(json.dumps({name: _strict(value) for name, value in responses.items()}))
+        print(json.dumps({name: strict(value) for name, value in responses.items()}))
         if responses.reason:
             print(cell(verdict), file=sys.stderr)
         return
@@ -36,14 +35,6 @@ def _evaluate(args: argparse.Namespace) -> None:
         rows.append((name, _brief(value), study.units.get(name, ""), ", ".join(limits)))
     print_table(["response", "value", "unit", "limit"], rows)
     print(f"\n{cell(verdict).rstrip('.')}.")
-
-
-def _strict(value: Any) -> Any:
-    """JSON has no infinity: it becomes null."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, list):
-        return [_strict(each) for each in value]
-    return None if isinstance(value, float) and math.isinf(value) else value
 
 
 def _brief(value: Any) -> str:

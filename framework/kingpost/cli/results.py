@@ -5,12 +5,13 @@ import contextlib
 import json
 import re
 import sys
+from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import kingpost as kp
 from kingpost.cli.arguments import Action
-from kingpost.cli.tables import print_table
+from kingpost.cli.tables import cell, print_table, strict
 from kingpost.factory import read_options
 
 if TYPE_CHECKING:
@@ -29,7 +30,16 @@ def _add_number(parser: argparse.ArgumentParser) -> None:
 
 
 def _number(result: "Result", args: argparse.Namespace) -> int:
-    return int((result.knee() if args.design is None else result.design(args.design)).name)
+    row = result.knee() if args.design is None else result.design(args.design)
+    _caution(row)
+    return int(row.name)
+
+
+def _caution(row: Any) -> None:
+    if row["status"] != "feasible":
+        print(cell(f"Design {row.name} is {row['status']}: {row['reason']}"), file=sys.stderr)
+    elif not row.get("confirmed", True):
+        print(f"OpenSees has not confirmed design {row.name}.", file=sys.stderr)
 
 
 def report(parser: argparse.ArgumentParser) -> Action:
@@ -68,11 +78,11 @@ def _choose(args: argparse.Namespace) -> None:
         row = result.best(args.best, limits=map(_limit, args.limit))
     else:
         row = result.knee()
+    _caution(row)
     values = row.drop(["status", "reason"]).dropna()
     if args.json:
-        print(
-            json.dumps({"design": int(row.name)} | json.loads(values.to_json(double_precision=15)))
-        )
+        plain = {name: strict(value) for name, value in values.items()}
+        print(json.dumps({"design": int(row.name)} | plain))
         return
     print(f"Design {row.name}\n")
     first = [*result.objectives, *(name for name in values.index if name not in result.objectives)]
@@ -116,9 +126,15 @@ def _plot(args: argparse.Namespace) -> None:
     if len(result.front) and len(result.objectives) > 2:
         figures["parallel"] = result.plot_parallel(mark=number)
     if number is not None:
-        figures |= {f"design {number} {k}": v for k, v in result.plot_design(number).items()}
+        try:
+            figures |= {f"design {number} {k}": v for k, v in result.plot_design(number).items()}
+        except kp.InputError as error:
+            print(error, file=sys.stderr)
+    seen = Counter[str]()
     for title, figure in figures.items():
         stem = re.sub(r"\W+", "-", title.lower()).strip("-")[:80]
+        seen[stem] += 1
+        stem += f"-{seen[stem]}" if seen[stem] > 1 else ""
         path = (args.out or args.folder / "figures") / f"{stem}.{args.format}"
         save(figure, path)
         print(path)

@@ -27,3 +27,11 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     for line in lines:
         cells = zip(line, widths, numeric, strict=True)
         print("  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in cells).rstrip())
+
+
+def strict(value: Any) -> Any:
+    """JSON has no infinity: it becomes null."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list):
+        return [strict(each) for each in value]
+    return None if isinstance(value, float) and math.isinf(value) else value

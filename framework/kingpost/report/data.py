@@ -95,8 +95,10 @@ def _constraints(result: "Result", table: pd.DataFrame, store: Store) -> list[di
                 worst[place, row] = limit["sign"] * np.max(limit["sign"] * value)
     for limit in limits:
         name = limit["response"]
-        values = worst[arrays.index(limit)] if limit in arrays else table[name]
-        numbers = _numbers(pd.to_numeric(values, errors="coerce"))
+        column = f"{name}_response" if f"{name}_response" in table else name
+        values = worst[arrays.index(limit)] if limit in arrays else table[column]
+        # JSON has no infinity, and null stands for a stage that was not reached.
+        numbers = _numbers(np.clip(pd.to_numeric(values, errors="coerce"), -1e308, 1e308))
         listed.append(limit | {"label": result.label(name), "values": numbers})
     return listed
 

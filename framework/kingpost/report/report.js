@@ -88,7 +88,7 @@ function listenToScatter() {
   };
   const spans = (end) => [0, 1].map((k) => [start[k], end[k]].sort((a, b) => a - b));
   const rezoom = (zoom) => { state.zoom = zoom; showScatter(); };
-  let start = null;
+  let start = null, earlier = state.row;
   holder.onmousedown = (event) => { start = at(event); };
   holder.onmouseleave = () => { start = null; build(plot.band, { width: 0 }, []); };
   holder.onmousemove = (event) => {
@@ -100,20 +100,25 @@ function listenToScatter() {
     if (!start) return;
     const [across, up] = spans(at(event));
     holder.onmouseleave();
+    if (event.detail < 2) earlier = state.row;
     if (across[1] - across[0] > 8 && up[1] - up[0] > 8) rezoom([across.map(plot.valueX), up.map(plot.valueY).reverse()]);
     else if (nearest(at(event)) !== null) choose(nearest(at(event)));
   };
-  holder.ondblclick = byId("x").onchange = byId("y").onchange = byId("everything").onchange = () => rezoom(null);
+  // The clicks of a double click are not meant to choose a design.
+  holder.ondblclick = () => { rezoom(null); choose(earlier); };
+  byId("x").onchange = byId("y").onchange = byId("everything").onchange = () => rezoom(null);
 }
 
 function gauge({ label, limit, sign, values }) {
   const value = values[state.row];
   // The share of the limit that is used: 1 at the limit, whichever way it points.
-  const used = value === null ? 0 : 1 + (sign * (value - limit)) / (Math.abs(limit) || 1);
+  const scale = Math.abs(limit) || Math.max(...extent(listed.map((row) => values[row])).map(Math.abs)) || 1;
+  const used = value === null ? 0 : 1 + (sign * (value - limit)) / scale;
+  const shown = Math.abs(value) < 1e308 ? format(value, 4) : value > 0 ? "∞" : "−∞";
   const relation = value === null ? "not reached, limit" : (used > 1) === (sign > 0) ? (used > 1 ? ">" : "≥") : used > 1 ? "<" : "≤";
   return html("div", { class: "limit" },
     html("div", {}, html("span", {}, label),
-      html("span", {}, value !== null && html("b", {}, format(value, 4)), ` ${relation} ${format(limit, 4)}`)),
+      html("span", {}, value !== null && html("b", {}, shown), ` ${relation} ${format(limit, 4)}`)),
     html("div", { class: used > 1 ? "gauge over" : "gauge" },
       html("i", { style: `width: ${80 * Math.min(1.25, Math.max(0, used))}%` })));
 }
@@ -123,7 +128,7 @@ function showDesign() {
   const pairs = (shown, style) => html("div", { class: `values ${style}` },
     shown.map((column) => html("div", {}, html("span", {}, column.label), html("b", {}, textOf(column, row)))));
   const step = (by, text, title) => html("button", {
-    title, "aria-label": title, disabled: place < 0 || listed[place + by] === undefined, onclick: () => choose(listed[place + by]) }, text);
+    title, "aria-label": title, "data-key": title, disabled: place < 0 || listed[place + by] === undefined, onclick: () => choose(listed[place + by]) }, text);
   const knee = onFront.size > 2 && objectives.length > 1 && data.numbers[row] === data.chosen;
   const others = withRole("response").filter((column) => column.values[row] !== null);
   const variables = withRole("variable"), long = variables.some((c) => (c.label + textOf(c, row)).length > 15);
@@ -159,7 +164,7 @@ function showPictures() {
 function showParallel() {
   const holder = byId("parallel");
   if (!holder) return;
-  const width = holder.clientWidth, height = 300, root = svg("svg", { width, height });
+  const width = holder.clientWidth, height = 315, root = svg("svg", { width, height });
   const x = (k) => 45 + (k * (width - 90)) / (objectives.length - 1);
   const ranges = objectives.map((column) => extent(listed.map((row) => column.values[row])));
   const y = (k, value) => 250 - (225 * (value - ranges[k][0])) / (ranges[k][1] - ranges[k][0] || 1);
@@ -171,8 +176,13 @@ function showParallel() {
   if (onFront.has(state.row)) root.append(line(state.row, data.colours[1], 3, 1));
   objectives.forEach((column, k) => {
     const text = (at, words, style = "") => svg("text", { x: x(k), y: at, "text-anchor": "middle", class: style }, words);
+    // Names take two rows in turn, and the outer ones grow inwards.
+    const room = Math.floor(width / objectives.length / 5), last = objectives.length - 1;
+    const name = text(286 + 18 * (k % 2), column.label.length > room ? `${column.label.slice(0, room - 1)}…` : column.label, "title");
+    if ((k === 0 || k === last) && column.label.length > 11) build(name, { x: k && width, "text-anchor": k ? "end" : "start" }, []);
+    name.append(svg("title", {}, column.label));
     root.append(svg("line", { x1: x(k), x2: x(k), y1: 25, y2: 250, stroke: "#5b6773" }),
-      text(17, format(ranges[k][1], 4)), text(266, format(ranges[k][0], 4)), text(286, column.label, "title"));
+      text(17, format(ranges[k][1], 4)), text(266, format(ranges[k][0], 4)), name);
   });
   holder.replaceChildren(root);
 }
@@ -187,17 +197,24 @@ function showTable() {
   if (!byId("table")) return;
   const shown = [...new Set([order, ...objectives, ...withRole("variable"), ...withRole("response")])];
   const first = state.page * PAGE, rows = state.sorted.slice(first, first + PAGE);
-  const head = (column) => html("th", {}, html("button", { onclick: () => sortBy(column) },
+  const head = (column) => html("th", {}, html("button", { "data-key": `by ${column.name}`, onclick: () => sortBy(column) },
     column.label, state.by === column && (state.sign > 0 ? " ▲" : " ▼")));
   const line = (row) => html("tr", {
-    class: row === state.row && "chosen", tabindex: 0, onclick: () => choose(row),
+    class: row === state.row && "chosen", tabindex: 0, "data-key": row, onclick: () => choose(row),
     onkeydown: (event) => { if (event.key === "Enter") choose(row); },
   }, shown.map((column) => html("td", {}, textOf(column, row))));
   byId("table").replaceChildren(html("thead", {}, html("tr", {}, shown.map(head))), html("tbody", {}, rows.map(line)));
-  const turn = (by, text, disabled) => html("button", { disabled, onclick: () => { state.page += by; showTable(); } }, text);
+  const turn = (by, text, disabled) => html("button", { disabled, "data-key": text, onclick: () => { state.page += by; showTable(); } }, text);
   byId("pages").replaceChildren(...(listed.length > PAGE ? [
     turn(-1, "‹ Previous", first === 0), `${first + 1} to ${first + rows.length} of ${listed.length}`,
     turn(1, "Next ›", first + PAGE >= listed.length)] : []));
+}
+
+// Redrawing replaces the control that was used, so the keyboard goes to its successor.
+function keepFocus({ target }) {
+  const key = target.closest("[data-key]")?.dataset.key;
+  if (key === undefined || target.isConnected) return;
+  [...document.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key)?.focus({ preventScroll: true });
 }
 
 function showAll() {
@@ -212,6 +229,7 @@ if (data.numbers.length) {
     byId(id).value = columns.findIndex((column) => column.name === data.axes[k]);
   });
   listenToScatter();
+  for (const kind of ["click", "keydown"]) document.addEventListener(kind, keepFocus);
   showAll();
   let width = innerWidth;
   addEventListener("resize", () => { if (width !== innerWidth) { width = innerWidth; showAll(); } });
