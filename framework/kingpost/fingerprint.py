@@ -136,6 +136,8 @@ def _contents(value: Any) -> Any:
     library = type(value).__module__.partition(".")[0]
     if library == "pandas" and hasattr(value, "to_csv"):
         return [value.to_csv()]
+    if library == "scipy" and hasattr(value, "icdf"):  # its parameters are private
+        return [repr(value)]
     if library in sys.stdlib_module_names and library != "types":  # locks, files, loggers
         text = repr(value)
         return [

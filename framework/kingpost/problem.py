@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -42,6 +43,18 @@ def fitness(outcome: Outcome, handler: ConstraintHandler, count: int) -> Fitness
     return (*objectives.tolist(), violation)
 
 
+class _TooEarly(Exception):
+    """An algorithm has asked for analyses while it is set up, before the run can give any."""
+
+
+@dataclass(frozen=True)
+class _Deferred:
+    """Stands for such an algorithm until the search begins."""
+
+    problem: "StudyProblem"
+    set_up: Callable[[], Any]
+
+
 class StudyProblem(Problem):
     """Variables as numbers; `integrality` marks those that are rounded. One constraint."""
 
@@ -63,7 +76,8 @@ class StudyProblem(Problem):
         }
 
     def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        assert self.assess is not None
+        if self.assess is None:
+            raise _TooEarly
         if len(X) and isinstance(X[0], dict):
             X = [[row[name] for name in self.encoding.variables] for row in X]
         values = np.array(self.assess(self.encoding.codes(X)), float)
@@ -119,6 +133,8 @@ def prepare(
 
     try:
         return set_up()
+    except _TooEarly:
+        return _Deferred(problem, set_up)
     except (AssertionError, ValueError) as error:
         if isinstance(error, InputError) or "constraint" not in str(error).lower():
             raise InputError(str(error)) from error
@@ -128,6 +144,8 @@ def prepare(
 
 def drive(algorithm: Any, handler: ConstraintHandler, analysed: Callable[[], int]) -> None:
     """Step the algorithm until it stops proposing anything new, or its problem raises."""
+    if isinstance(algorithm, _Deferred):
+        algorithm = algorithm.set_up()
     idle, last = 0, analysed()
     while idle < _IDLE_STEPS and algorithm.has_next():
         infills = algorithm.infill()

@@ -161,3 +161,13 @@ def test_an_algorithm_that_plans_by_the_budget_is_told_it(bar):
     directions = np.array([[w, 1 - w] for w in np.linspace(0, 1, 20)])
     front = bar().run(RVEA(directions), budget=200, **HERE).front
     assert len(front) > 10 and np.allclose(front["weight"] * front["stretch"], 20)
+
+
+def test_an_algorithm_may_analyse_designs_while_it_is_set_up():
+    from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
+
+    study = kp.Study(
+        {"a": kp.Real(1, 2)}, lambda d: {"f": d["a"], "g": 1 / d["a"]}, minimize=["f", "g"]
+    )
+    result = study.run(optimizer=MOPSO_CD(pop_size=10), budget=50, backend="sequential")
+    assert len(result.front) == 50

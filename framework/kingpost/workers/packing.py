@@ -77,6 +77,10 @@ def _cached(function: Any, settings: dict[str, Any]) -> Any:
     return functools.lru_cache(**settings)(function)
 
 
+def _blank(kind: type) -> Any:
+    return object.__new__(kind)
+
+
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, CodeType):  # cloudpickle drops the file's name, which tracebacks need
@@ -92,6 +96,9 @@ class _Pickler(cloudpickle.Pickler):
             name = obj.__name__
             if getattr(opensees, name, None) is obj:
                 return _opensees_command, (name,)
+        # Unpickled the usual way, scipy.stats.Normal(mu, sigma) turns into the standard normal.
+        if type(obj) is getattr(sys.modules.get("scipy.stats"), "Normal", None):
+            return _blank, (type(obj),), vars(obj)
         return super().reducer_override(obj)
 
 

@@ -183,7 +183,7 @@ class Robust(kp.Evaluator):
         for name in names:
             results |= {f"{name}_mean": tally.mean(name), f"{name}_std": tally.std(name)}
             for suffix, level in self.quantiles.items():
-                results[name + suffix] = np.quantile(tally.values(name), level, axis=-1)
+                results[name + suffix] = _quantile(tally.values(name), level)
         results = {
             name: value if np.ndim(value) else float(value) for name, value in results.items()
         }
@@ -249,6 +249,15 @@ def _suffix(level: float) -> str:
     if not (isinstance(level, numbers.Real) and 0 <= level <= 1):
         raise kp.InputError(f"A quantile lies between 0 and 1, such as 0.95, not {level}.")
     return f"_q{100 * level:02.10g}"
+
+
+@np.errstate(invalid="ignore")
+def _quantile(values: Array, level: float) -> Array:
+    between = np.quantile(values, level, axis=-1)
+    if not np.isnan(between).any():
+        return between
+    # There is no interpolating towards an infinite sample.
+    return np.where(np.isnan(between), np.quantile(values, level, -1, method="nearest"), between)
 
 
 @np.errstate(invalid="ignore")

@@ -15,6 +15,11 @@ from kingpost_plugins.engines.opensees.truss_script import analysis_script
 from kingpost_plugins.evaluators.on_engine import OnEngine
 from kingpost_plugins.evaluators.truss_pictures import truss_pictures
 
+_OWN_RESPONSES = (
+    *("weight", "largest_displacement", "node_displacements", "member_stresses"),
+    *("stress", "stresses", "stress_ratio", "buckling_ratio", "buckling_ratios"),
+)
+
 
 class TrussAnalysis(OnEngine):
     """Weight, displacements, stresses and Euler buckling ratios of a truss.
@@ -53,6 +58,8 @@ class TrussAnalysis(OnEngine):
             self.options["hardening"] = float(hardening)
         self.monitor = dict(monitor or {})
         for name, place in self.monitor.items():
+            if name in _OWN_RESPONSES:
+                raise kp.InputError(f"Monitor {name!r} would hide the truss's own: rename it.")
             if not isinstance(place, tuple | list) or len(place) != 2:
                 raise kp.InputError(
                     f"Monitor {name!r} takes a node and a direction, like (3, 'y'), not {place!r}."

@@ -159,8 +159,10 @@ def _by_subsets(
     rng: np.random.Generator,
     confidence: float,
 ) -> Estimate:
-    start = first.excess(limits)
-    found = subset_simulation(lambda normals: sampling(normals).excess(limits), points, start, rng)
+    # Unscaled, a limit that is near but hardly scatters would lead the chains astray.
+    scales = first.scatters(limits)
+    start = first.excess(limits, scales)
+    found = subset_simulation(lambda at: sampling(at).excess(limits, scales), points, start, rng)
     if found.levels == 1:
         return _counted(int((start > 0).sum()), len(start), confidence)
     factor = math.exp(ndtri((1 + confidence) / 2) * found.cov)

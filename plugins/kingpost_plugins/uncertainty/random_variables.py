@@ -27,14 +27,14 @@ class RandomVariables:
                 "such as {'E': normal(210e9, cov=0.07)}."
             )
         self.given = dict(given)
-        #: Points of the fixed distributions. SciPy keeps some parameters where a resumed run
-        #: would not see them change.
-        self.marks = {}
         for name, each in self.given.items():
             if as_distribution(each) is not None or not callable(each):
                 distribution = _checked(name, each)
-                mean = _nominal(name, distribution)
-                self.marks[name] = [mean, *distribution.from_standard(np.array([-1.0, 1.0]))]
+                if not _nominal(name, distribution) and getattr(each, "keeps_sign", False):
+                    raise InputError(
+                        f"Random variable {name!r} has a mean of zero, so cov= gives it no "
+                        "scatter: use std=."
+                    )
         self.mixing = _mixing(list(given), correlation) if correlation is not None else None
 
     def __len__(self) -> int:

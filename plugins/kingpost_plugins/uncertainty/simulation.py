@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,15 +30,27 @@ class Outcomes:
     #: Why the first failed sample did so.
     reason: str = ""
 
-    def excess(self, limits: Iterable[Constraint]) -> Array:
+    def excess(self, limits: Sequence[Constraint], scales: Sequence[Array] = ()) -> Array:
         """Return each sample's greatest excess over the limits: infinite for one that failed."""
         excess = np.full(len(self.failed), np.inf)
         worst = np.full(len(self.failed) - int(self.failed.sum()), -np.inf)
-        for limit in limits if len(worst) else ():
+        for k, limit in enumerate(limits if len(worst) else ()):
             values = limit.excess(self.responses[limit.response])
+            if scales:
+                values = values / scales[k]
             np.maximum(worst, values.reshape(-1, len(worst)).max(axis=0), out=worst)
         excess[~self.failed] = worst
         return excess
+
+    @np.errstate(invalid="ignore")
+    def scatters(self, limits: Sequence[Constraint]) -> list[Array]:
+        """Return the deviation of each limit's excess: as a scale, it puts the likeliest first."""
+        return [
+            np.nan_to_num(
+                limit.excess(self.responses[limit.response]).std(-1, keepdims=True), nan=1
+            ).clip(1e-12, 1e12)
+            for limit in (limits if self.responses else ())
+        ]
 
 
 def joined(parts: Sequence[Outcomes]) -> Outcomes:
@@ -99,8 +111,10 @@ class Simulation:
         drawn = self.variables.values(design, normals)
         try:
             if self.vectorized:
-                return _of_arrays(_merged(self.evaluator, {**design, **drawn}), count)
-            if hasattr(self.evaluator, "analyse_samples"):
+                arrays = _merged(self.evaluator, {**design, **drawn})
+                if self._keeps_samples_apart(design, arrays):
+                    return _of_arrays(arrays, count)
+            elif hasattr(self.evaluator, "analyse_samples"):
                 responses = self.evaluator.analyse_samples(design, drawn)
                 if responses is not None:
                     return _of_arrays(responses, count)
@@ -110,6 +124,14 @@ class Simulation:
                 halves = np.array_split(normals, 2, axis=1)
                 return joined([self._together(design, half) for half in halves])
         return joined([self._alone(sample) for sample in one_by_one(design, drawn)])
+
+    def _keeps_samples_apart(self, design: Design, arrays: Responses) -> bool:
+        """One number for all samples is a constant, or else a slip such as np.max over them."""
+        single = [name for name, value in numeric(arrays).items() if np.ndim(value) == 0]
+        if not single:
+            return True
+        nominal = _merged(self.evaluator, {**design, **self.variables.nominal(design)})
+        return all(np.array_equal(arrays[name], nominal.get(name, np.nan)) for name in single)
 
     def _alone(self, sample: Design) -> Outcomes:
         try:

@@ -220,3 +220,32 @@ def test_hardening_steel_carries_load_beyond_yield(hardening):
 def test_what_cannot_be_analysed_is_refused(options, truss, message):
     with pytest.raises(kp.InputError, match=message):
         TrussAnalysis(**options).analyse(truss)
+
+
+def test_a_stiff_truss_converges_under_a_light_load_with_large_displacements():
+    truss = three_bars(1e-6)
+    found = TrussAnalysis(large_displacements=True).analyse(truss)["displacement"]
+    assert found == pytest.approx(1e-6 * 4 / 1000 / (1 + 2 * 0.8**3), rel=1e-4)
+
+
+def test_a_truss_whose_side_bars_yield_first_carries_its_whole_collapse_load():
+    def analyse(load):
+        truss = Truss(
+            nodes={1: (-3, 4), 2: (0, 4), 3: (3, 4), 4: (0, 0)},
+            members=[(1, 4), (2, 4), (3, 4)],
+            supports=[1, 2, 3],
+            loads={4: (0, -load)},
+            modulus=1000,
+            yield_stress=[1, 4, 1],
+            sections=1.0,
+        )
+        return TrussAnalysis(yielding=True).analyse(truss)
+
+    np.testing.assert_allclose(analyse(5.5)["stresses"], [1, 5.5 - 1.6, 1], rtol=1e-6)
+    with pytest.raises(kp.AnalysisError, match="80.0% of load case"):
+        analyse(5.6 / 0.8)
+
+
+def test_a_monitor_may_not_hide_a_response():
+    with pytest.raises(kp.InputError, match="'weight' would hide"):
+        TrussAnalysis(monitor={"weight": (3, "y")})

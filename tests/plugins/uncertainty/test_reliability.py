@@ -146,3 +146,15 @@ def test_the_command_plots_the_samplers_convergence(tmp_path, capsys):
     assert "deviation of displacement" in capsys.readouterr().out
     assert all(name in plot.read_text() for name in ("mc", "lhs", "sobol"))
     assert main([*COMMAND, "--convergence", str(tmp_path / "samplers.doc")]) == 2
+
+
+def test_a_near_limit_that_hardly_scatters_does_not_mislead_subset_simulation():
+    robust = Robust(
+        lambda d: {"near": 0.99 + 1e-4 * d["u"], "far": d["v"]},
+        random={"u": normal(0, std=1), "v": normal(0, std=1)},
+        vectorized=True,
+    )
+    limits = [kp.AtMost("near", 1), kp.AtMost("far", stats.norm.isf(1e-5))]
+    study = kp.Study({"x": kp.Real(0, 1)}, robust, minimize="near", constraints=limits)
+    found = reliability(study, X, method="subset", **HERE).violation
+    assert 0.4e-5 < found.probability < 2.5e-5

@@ -169,7 +169,7 @@ def test_a_subclass_that_adds_a_response_gets_its_statistics(arch):
 def test_a_vectorized_function_is_called_once_for_its_samples():
     calls = []
     responses = evaluate(lambda d: calls.append(1) or product(d) | {"z": 3.0}, vectorized=True)
-    assert len(calls) == 2
+    assert len(calls) == 3  # nominal, all samples, and nominal again to see that z is constant
     assert (responses["y_std"], responses["z_mean"]) == (evaluate(product)["y_std"], 3)
 
 
@@ -265,3 +265,46 @@ def test_a_frame_of_a_users_sections_is_sampled_under_a_built_in_evaluator(tmp_p
     assert (row.weight_std, row.failed_samples) == (0, 0)
     assert result.summary["confirmation"]["analysed_again"] == 1
     assert result.summary["confirmation"]["largest_disagreement"] < 1e-4
+
+
+def of(function, random, **options):
+    robust = Robust(function, random=random, **options)
+    return kp.Study({"x": kp.Real(0, 1)}, robust, minimize="f_mean")
+
+
+def test_scipys_normal_reaches_a_worker_with_its_parameters():
+    load = stats.Normal(mu=10, sigma=2)
+    found = of(lambda d: {"f": d["u"]}, {"u": lambda d: load}).evaluate({"x": 0})
+    assert (found["f_mean"], found["f_std"]) == pytest.approx((10, 2), rel=0.05)
+
+
+@pytest.mark.parametrize("given", [lambda d: d, lambda d: 2 * d, lambda d: lambda design: d])
+def test_a_changed_scipy_parameter_refuses_the_old_folder(tmp_path, given):
+    def run(upper):
+        study = of(lambda d: {"f": d["u"]}, {"u": given(stats.Uniform(a=1, b=upper))})
+        return study.run(budget=2, backend="sequential", out=tmp_path / "run")
+
+    assert run(2).front.equals(run(2).front)
+    with pytest.raises(kp.InputError, match="changed"):
+        run(2.0000001)
+
+
+def test_a_vectorized_function_that_merges_its_samples_gets_them_one_at_a_time():
+    study = of(lambda d: {"f": np.max([d["u"], -d["u"]])}, UNIFORM, vectorized=True)
+    found = study.evaluate({"x": 0}, backend="sequential")
+    assert found["f_std"] == pytest.approx(12**-0.5, rel=0.02)
+
+
+def test_an_infinite_sample_leaves_the_quantiles_standing():
+    study = of(
+        lambda d: {"f": 1.0, "g": d["u"] if d["u"] < 0.9 else math.inf},
+        UNIFORM,
+        quantiles=[0.5, 0.95],
+    )
+    found = study.evaluate({"x": 0}, backend="sequential")
+    assert (found["g_q50"], found["g_q95"]) == (pytest.approx(0.5, abs=0.01), math.inf)
+
+
+def test_a_coefficient_of_variation_about_zero_is_refused():
+    with pytest.raises(kp.InputError, match="'tilt' has a mean of zero"):
+        Robust(dict, random={"tilt": normal(0, cov=0.1)})

@@ -11,7 +11,7 @@ from kingpost_models.trusses.geometry import Array, Geometry
 from kingpost_models.trusses.loads import LoadCases
 from kingpost_models.trusses.mechanism import refuse_mechanism
 from kingpost_models.trusses.truss import Truss
-from kingpost_plugins.engines.truss_solution import TrussSolution
+from kingpost_plugins.engines.truss_solution import COLLAPSE_RATIO, LEAST_HARDENING, TrussSolution
 
 ops: Any = load()
 
@@ -213,11 +213,15 @@ def _nonlinear(
         raise InputError("Yielding needs the steel's strength: give the Truss yield_stress=.")
     moved, axial = [], []
     members = range(1, len(truss.geometry.lengths) + 1)
+    group_of = truss.geometry.topology.group_of
+    capacities = None
+    if hardening == 0 and truss.yield_stresses is not None:
+        capacities = COLLAPSE_RATIO * (truss.yield_stresses * truss.areas)[group_of, 0]
     for name, force in zip(cases.names, forces, strict=True):
         build = functools.partial(_inelastic, truss, force, large_displacements, hardening)
-        moved.append(_load_fully(build, name))
+        moved.append(_load_fully(build, name, capacities))
         axial.append([ops.basicForce(tag)[0] for tag in members])
-    areas = truss.areas[truss.geometry.topology.group_of]
+    areas = truss.areas[group_of]
     return TrussSolution(np.array(moved)[:, :, None], np.array(axial)[:, :, None] / areas)
 
 
@@ -228,20 +232,31 @@ def _inelastic(truss: Truss, force: Array, corotational: bool, hardening: float 
             ops.uniaxialMaterial("Elastic", group + 1, modulus)
         else:
             strength = float(truss.yield_stresses[group, 0])
-            ops.uniaxialMaterial("Steel01", group + 1, strength, modulus, hardening)
+            slope = max(hardening, LEAST_HARDENING)
+            ops.uniaxialMaterial("Steel01", group + 1, strength, modulus, slope)
     areas = truss.areas[:, 0].tolist()
     kind = "corotTruss" if corotational else "Truss"
     for tag, first, second, group in members:
         ops.element(kind, tag, first, second, areas[group], group + 1)
     ops.timeSeries("Linear", 1)
     _pattern(1, force, truss.geometry.topology.dimension)
-    ops.test("NormUnbalance", 1e-9 * (float(np.linalg.norm(force)) or 1.0), 30)
+    # A corotational strain is a difference of lengths, so its rounding is felt as a force.
+    rigidities = (truss.moduli * truss.areas)[truss.geometry.topology.group_of]
+    rounding = 1e-14 * float(np.linalg.norm(rigidities)) if corotational else 0.0
+    ops.test("NormUnbalance", max(1e-9 * float(np.linalg.norm(force)), rounding) or 1e-9, 30)
     # This solver stops at a tangent that is not positive definite, so no unstable state passes.
     _analysis("BandSPD", "Newton")
     return nodes
 
 
-def _load_fully(build: "functools.partial[range]", case: str) -> list[float]:
+def _overloaded(capacities: Array | None) -> bool:
+    members = enumerate(() if capacities is None else capacities.tolist(), start=1)
+    return any(abs(ops.basicForce(tag)[0]) > capacity for tag, capacity in members)
+
+
+def _load_fully(
+    build: "functools.partial[range]", case: str, capacities: Array | None
+) -> list[float]:
     """Raise the load in steps, starting again with finer ones where it stalls or leaps."""
     levels = np.linspace(0.0, 1.0, _STEPS + 1)
     for _ in range(_REFINEMENTS + 1):
@@ -249,7 +264,7 @@ def _load_fully(build: "functools.partial[range]", case: str) -> list[float]:
         path = [_displacements(nodes)]
         for increment in np.diff(levels).tolist():
             ops.integrator("LoadControl", increment)
-            if ops.analyze(1) != 0:
+            if ops.analyze(1) != 0 or _overloaded(capacities):
                 break
             path.append(_displacements(nodes))
         stalled = len(path) < len(levels)

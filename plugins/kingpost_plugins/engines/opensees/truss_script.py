@@ -8,6 +8,7 @@ import numpy as np
 
 from kingpost_models.trusses.truss import Truss
 from kingpost_plugins.engines.opensees.script_imports import IMPORTS
+from kingpost_plugins.engines.truss_solution import COLLAPSE_RATIO, LEAST_HARDENING
 
 _ANALYSIS = '''
 def length(truss, member):
@@ -50,8 +51,13 @@ def solve(truss, factors):
     if ops.analyze(STEPS) != 0:
         raise RuntimeError("No equilibrium was found.")
     moved = [value for tag in truss["nodes"] for value in ops.nodeDisp(tag)]
-    members = enumerate(truss["members"], start=1)
-    return moved, [ops.basicForce(tag)[0] / truss["areas"][member[2]] for tag, member in members]
+    groups = [member[2] for member in truss["members"]]
+    stresses = [ops.basicForce(k + 1)[0] / truss["areas"][g] for k, g in enumerate(groups)]
+    if STRONGEST and any(
+        abs(stress) > STRONGEST * truss["yield_stresses"][g] for stress, g in zip(stresses, groups)
+    ):
+        raise RuntimeError("The truss collapses.")
+    return moved, stresses
 
 
 def analyse(inputs):
@@ -111,7 +117,8 @@ def analysis_script(
     constants = {
         "DIMENSION": topology.dimension,
         "ELEMENT": "corotTruss" if large_displacements else "Truss",
-        "HARDENING": hardening,
+        "HARDENING": None if hardening is None else max(hardening, LEAST_HARDENING),
+        "STRONGEST": COLLAPSE_RATIO if hardening == 0 else None,
         "STEPS": _NONLINEAR_STEPS if large_displacements or hardening is not None else 1,
         "DETAIL": bool(detail),
         "GROUPS": [str(group) for group in topology.groups],
