@@ -1,5 +1,6 @@
 """Writing a run's tables, summary and report."""
 
+import contextlib
 import json
 import os
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from kingpost.errors import InputError
+from kingpost.failure import is_full_disk
 from kingpost.jsontext import to_json
 from kingpost.report.page import render
 
@@ -57,5 +60,13 @@ def _replace(path: Path, text: str) -> None:
     try:
         draft.write_text(text, encoding="utf-8", errors="replace", newline="")
         draft.replace(path)
+    except OSError as error:
+        if is_full_disk(error):
+            raise
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Close it if it is open, or copy the run "
+            "folder to where you may write; `kingpost report` then writes its files again."
+        ) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()

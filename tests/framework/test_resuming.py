@@ -174,6 +174,15 @@ def test_a_folder_in_use_refuses_a_second_run_but_opens_and_reports(folder, writ
         process.communicate()
 
 
+def test_a_file_that_cannot_be_replaced_is_named_and_no_draft_is_left(bar, folder, cli):
+    bar().run(budget=3, out="run", **HERE)
+    (folder / "run" / "front.csv").unlink()
+    (folder / "run" / "front.csv").mkdir()
+    status, _, errors = cli("report", "run")
+    assert status == 2 and f"Cannot write {folder / 'run' / 'front.csv'}: " in errors
+    assert not list((folder / "run").glob(".front*"))
+
+
 def test_a_store_holds_plain_values_and_one_from_the_future_is_refused(bar, folder):
     bar().run(budget=3, out="run", **HERE)
     database = sqlite3.connect(folder / "run" / "run.sqlite")
