@@ -20,6 +20,8 @@ RIVALS = {"sa": "sa:sharing=false", "ts": "ts:sharing=false"}
 RIVALS |= {without: with_sharing for with_sharing, without in RIVALS.items()}
 #: Hypervolume is the share of this box, from 0 m³ and 0 kJ, that a front dominates.
 VOLUME, ENERGY = 10.0, 7000.0
+#: The volumes of the five designs in the paper's Table 5.
+CHOSEN = (4.715, 5.328, 6.127, 7.013, 8.330)
 
 
 def objectives(result):
@@ -52,6 +54,9 @@ def print_fronts(results):
         front_row(name, front, superior, f"{rejected:.1%}")
     joint = moocore.filter_dominated(np.vstack(list(fronts.values())))
     front_row("all together", joint)
+    for volume in CHOSEN:
+        energy = -joint[joint[:, 0] <= volume, 1].min(initial=0)
+        print(f"Most energy within {volume} m³: {energy:,.0f} kJ")
 
 
 def print_costs(results):
