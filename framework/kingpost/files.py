@@ -1,8 +1,10 @@
 """Writing a run's tables, summary and report."""
 
 import contextlib
+import itertools
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,18 +19,27 @@ from kingpost.report.page import render
 if TYPE_CHECKING:
     from kingpost.result import Result
 
+#: A table takes many times more memory as text than as numbers.
+_ROWS_AT_ONCE = 5000
+
 
 def write_files(result: "Result", folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(result.front, folder / "front.csv")
     write_csv(result.designs, folder / "designs.csv")
-    _replace(folder / "summary.json", json.dumps(result.summary, indent=2) + "\n")
-    _replace(folder / "report.html", render(result))
+    _replace(folder / "summary.json", [json.dumps(result.summary, indent=2), "\n"])
+    _replace(folder / "report.html", [render(result)])
     return folder / "report.html"
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a table so that a spreadsheet reads it as UTF-8 and takes no text for a formula."""
+    starts = range(0, max(1, len(table)), _ROWS_AT_ONCE)
+    parts = (_csv(table.iloc[start : start + _ROWS_AT_ONCE], header=not start) for start in starts)
+    _replace(path, itertools.chain(["\ufeff"], parts))
+
+
+def _csv(table: pd.DataFrame, header: bool) -> str:
     table = table.copy()
     if not pd.api.types.is_numeric_dtype(table.index):
         table = table.rename(index=_inert)
@@ -38,7 +49,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         elif column.dtype == float and len(column):
             table[name] = pd.Series(_digits(column.to_numpy()), table.index, object)
     table.columns = table.columns.map(_inert)
-    _replace(path, "\ufeff" + table.to_csv(lineterminator="\n"))
+    return table.to_csv(header=header, lineterminator="\n")
 
 
 def _digits(values: Any) -> Any:
@@ -54,11 +65,12 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if formula else value
 
 
-def _replace(path: Path, text: str) -> None:
+def _replace(path: Path, parts: Iterable[str]) -> None:
     """Write a file whole or not at all."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        draft.write_text(text, encoding="utf-8", errors="replace", newline="")
+        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            file.writelines(parts)
         draft.replace(path)
     except OSError as error:
         if is_full_disk(error):

@@ -230,6 +230,9 @@ class _Run:
             cpu_seconds=self.before.get("cpu_seconds", 0.0) + cpu,
             fingerprints=[self.fingerprint, after],
         )
+        # The result reads every design again, with its responses: one copy is enough.
+        final.clear()
+        self.ledger.outcomes.clear()
         result = Result(self.store, self.study)
         self.status.front_size = result.summary["front_size"]
         if self.store.folder is not None:

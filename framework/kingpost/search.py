@@ -66,9 +66,11 @@ class Search:
         algorithm.problem.assess = self._assess
         with contextlib.suppress(_Ended):
             drive(algorithm, self.analysis.handler, lambda: self._met)
+        exhausted = len(self._known) >= self.analysis.encoding.size
+        self._known.clear()  # the run's tables will want this memory
         if len(self.ledger.outcomes) >= self.status.budget:
             return "budget"
-        return "exhausted" if len(self._known) >= self.analysis.encoding.size else "stalled"
+        return "exhausted" if exhausted else "stalled"
 
     def _assess(self, codes: list[Code]) -> list[Fitness]:
         jobs: dict[Code, Job] = {}

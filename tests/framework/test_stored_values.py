@@ -1,8 +1,10 @@
 import math
 
+import numpy as np
 import pandas as pd
 
 import kingpost as kp
+from kingpost.files import write_csv
 
 VALUES = {"tiny": 5e-324, "third": 1 / 3, "large": 1.5e300, "endless": -math.inf, "word": "null"}
 
@@ -21,3 +23,10 @@ def test_responses_reach_the_store_and_the_table_exactly(tmp_path):
     table = pd.read_csv(tmp_path / "designs.csv", keep_default_na=False, dtype=str).sort_values("n")
     assert {name: type(value)(table[name].iloc[0]) for name, value in VALUES.items()} == VALUES
     assert table["sometimes"].tolist() == ["", "2.0"]
+
+
+def test_a_long_table_is_written_whole_under_one_header(tmp_path):
+    table = pd.DataFrame({"x": np.random.default_rng(1).random(12_001), "name": "=a"})
+    write_csv(table, tmp_path / "long.csv")
+    read = pd.read_csv(tmp_path / "long.csv", index_col=0, float_precision="round_trip")
+    pd.testing.assert_frame_equal(read, table.assign(name="'=a"))
