@@ -28,5 +28,5 @@ def test_responses_reach_the_store_and_the_table_exactly(tmp_path):
 def test_a_long_table_is_written_whole_under_one_header(tmp_path):
     table = pd.DataFrame({"x": np.random.default_rng(1).random(12_001), "name": "=a"})
     write_csv(table, tmp_path / "long.csv")
-    read = pd.read_csv(tmp_path / "long.csv", index_col=0, float_precision="round_trip")
+    read = pd.read_csv(tmp_path / "long.csv", index_col=0)
     pd.testing.assert_frame_equal(read, table.assign(name="'=a"))
