@@ -1,10 +1,9 @@
 """Writing a run's tables, summary and report."""
 
 import contextlib
-import itertools
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,22 +33,23 @@ def write_files(result: "Result", folder: Path) -> Path:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a table so that a spreadsheet reads it as UTF-8 and takes no text for a formula."""
-    starts = range(0, max(1, len(table)), _ROWS_AT_ONCE)
-    parts = (_csv(table.iloc[start : start + _ROWS_AT_ONCE], header=not start) for start in starts)
-    _replace(path, itertools.chain(["\ufeff"], parts))
+    _replace(path, _csv_parts(table))
 
 
-def _csv(table: pd.DataFrame, header: bool) -> str:
+def _csv_parts(table: pd.DataFrame) -> Iterator[str]:
     table = table.copy()
     if not pd.api.types.is_numeric_dtype(table.index):
         table = table.rename(index=_inert)
+    floats = [name for name, column in table.items() if column.dtype == float]
     for name, column in table.items():
         if not pd.api.types.is_numeric_dtype(column):
             table[name] = column.map(_inert)
-        elif column.dtype == float and len(column):
-            table[name] = pd.Series(_digits(column.to_numpy()), table.index, object)
-    table.columns = table.columns.map(_inert)
-    return table.to_csv(header=header, lineterminator="\n")
+    yield "\ufeff" + table.head(0).rename(columns=_inert).to_csv(lineterminator="\n")
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        rows = table.iloc[start : start + _ROWS_AT_ONCE].copy()
+        for name in floats:
+            rows[name] = pd.Series(_digits(rows[name].to_numpy()), rows.index, object)
+        yield rows.to_csv(header=False, lineterminator="\n")
 
 
 def _digits(values: Any) -> Any:

@@ -30,3 +30,9 @@ def test_a_long_table_is_written_whole_under_one_header(tmp_path):
     write_csv(table, tmp_path / "long.csv")
     read = pd.read_csv(tmp_path / "long.csv", index_col=0)
     pd.testing.assert_frame_equal(read, table.assign(name="'=a"))
+
+
+def test_a_label_is_written_alike_all_through_a_long_table(tmp_path):
+    labels = ["none", *[1, 2.5] * 6000]
+    write_csv(pd.DataFrame({"brace": labels}), tmp_path / "long.csv")
+    assert pd.read_csv(tmp_path / "long.csv", dtype=str)["brace"].tolist() == [*map(str, labels)]
