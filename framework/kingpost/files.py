@@ -76,8 +76,8 @@ def _replace(path: Path, parts: Iterable[str]) -> None:
         if is_full_disk(error):
             raise
         raise InputError(
-            f"Cannot write {path}: {error.strerror}. Close it if it is open, or copy the run "
-            "folder to where you may write; `kingpost report` then writes its files again."
+            f"Cannot write {path}: {error.strerror}. Close it if it is open, or copy the folder "
+            "to where you may write, and try again."
         ) from None
     finally:
         with contextlib.suppress(OSError):
